@@ -1,0 +1,32 @@
+import type { Settings } from '../../src/config.ts';
+import { stopSignal } from '../../src/core/stop-signal.ts';
+import { startPostgres } from './postgres.ts';
+import { findRedisServer, startRedis } from './redis.ts';
+import type { Server } from './server.ts';
+
+type Urls = { DATABASE_URL: string; REDIS_URL: string };
+
+/** Starts the stores that the settings do not name, and stops them when `work` has ended. */
+export async function withEmbedded<T>(
+  settings: Pick<Settings, 'DATA_DIR' | 'DATABASE_URL' | 'REDIS_URL'>,
+  work: (urls: Urls) => Promise<T>,
+): Promise<T> {
+  const started: Server[] = [];
+  const urlOf = async (starting: Promise<Server>): Promise<string> => {
+    const server = await starting;
+    started.push(server);
+    return server.url;
+  };
+  // Listening now keeps an early signal from ending this process with the servers left running.
+  stopSignal();
+  try {
+    const redis = findRedisServer();
+    const { DATA_DIR } = settings;
+    return await work({
+      DATABASE_URL: settings.DATABASE_URL ?? (await urlOf(startPostgres(DATA_DIR))),
+      REDIS_URL: settings.REDIS_URL ?? (redis ? await urlOf(startRedis(DATA_DIR, redis)) : 'none'),
+    });
+  } finally {
+    await Promise.all(started.map((server) => server.stop()));
+  }
+}

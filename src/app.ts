@@ -1,0 +1,23 @@
+import type { FastifyInstance } from 'fastify';
+import { type AppOptions, createApp } from './core/create-app.ts';
+import type { Feature } from './core/feature.ts';
+import type { Services } from './core/services.ts';
+import { accounts } from './features/accounts/index.ts';
+import { admin } from './features/admin/index.ts';
+import { bookmarks } from './features/bookmarks/index.ts';
+import { contacts } from './features/contacts/index.ts';
+
+// biome-ignore format: one line each, in the order of the navigation
+export const features: Feature[] = [
+  accounts,
+  bookmarks,
+  contacts,
+  admin,
+];
+
+export function buildApp(
+  services: Services,
+  options: Partial<AppOptions> = {},
+): Promise<FastifyInstance> {
+  return createApp(services, { features, ...options });
+}

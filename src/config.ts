@@ -1,0 +1,85 @@
+import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { StartError } from './core/errors.ts';
+import { keptSecret } from './core/kept-secret.ts';
+
+const flag = z.stringbool('must be true or false');
+const integer = (min: number, max: number) => {
+  const rule = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number(rule).int(rule).min(min, rule).max(max, rule);
+};
+const matching = (pattern: RegExp, rule: string) => z.string().regex(pattern, rule);
+
+const origin = z
+  .url({ protocol: /^https?$/, abort: true, error: 'must be an http or https URL' })
+  .refine((url) => new URL(url).href === `${new URL(url).origin}/`, 'must have no path')
+  .transform((url) => new URL(url).origin);
+
+const isProxy = (entry: string): boolean =>
+  /^(loopback|linklocal|uniquelocal)$/.test(entry) || isIP(entry.replace(/\/\d{1,3}$/, '')) > 0;
+const proxies = z
+  .string()
+  .transform((list) => list.split(/\s*,\s*/))
+  .refine((list) => list.every(isProxy), 'must be true, false, or a list of addresses or ranges');
+
+export const Settings = z.object({
+  HOST: z.string().default('127.0.0.1'),
+  PORT: integer(1, 65535).default(8080),
+  PUBLIC_URL: origin.optional(),
+  DATABASE_URL: matching(/^postgres(ql)?:\/\//, 'must begin with postgres://').optional(),
+  DATABASE_POOL_SIZE: integer(2, 1000).default(10),
+  REDIS_URL: matching(/^(rediss?:\/\/|none$)/, 'must begin with redis:// or be none').optional(),
+  DATA_DIR: z.string().default('.data'),
+  JWT_SECRET: z
+    .string()
+    .refine((secret) => Buffer.byteLength(secret) >= 32, 'must be 32 bytes or more')
+    .optional(),
+  DEMO: flag.default(false),
+  ADMIN_EMAIL: z.string().optional(),
+  ADMIN_PASSWORD: z.string().optional(),
+  RATE_LIMIT: flag.default(true),
+  TRUST_PROXY: z.union([flag, proxies]).default(false),
+  LOG_LEVEL: z
+    .enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'], {
+      error: 'must be trace, debug, info, warn, error, fatal or silent',
+    })
+    .default('info'),
+});
+
+export type Settings = z.output<typeof Settings>;
+export type Config = Settings & { PUBLIC_URL: string; JWT_SECRET: string };
+export type Environment = Record<string, string | undefined>;
+
+/** The environment, with `.env` filling its gaps. An empty value counts as not set. */
+export function readEnvironment(): Environment {
+  if (existsSync('.env')) process.loadEnvFile();
+  return Object.fromEntries(Object.entries(process.env).filter(([, value]) => value !== ''));
+}
+
+export function readSettings(environment: Environment): Settings {
+  const { data, error } = Settings.safeParse(environment);
+  if (data) return { ...data, DATA_DIR: resolve(data.DATA_DIR) };
+  const faults = error.issues.map(({ path, message }) => `${String(path[0])} ${message}`);
+  throw new StartError(`Bad setting: ${[...new Set(faults)].join('; ')}.`);
+}
+
+export function readConfig(environment: Environment): Config {
+  const settings = readSettings(environment);
+  if (!settings.JWT_SECRET && !settings.DEMO) {
+    throw new StartError(
+      'Bad setting: JWT_SECRET (32 bytes or more) is required unless DEMO=true.',
+    );
+  }
+  return {
+    ...settings,
+    PUBLIC_URL: settings.PUBLIC_URL ?? localOrigin(settings),
+    JWT_SECRET: settings.JWT_SECRET ?? keptSecret(join(settings.DATA_DIR, 'jwt-secret')),
+  };
+}
+
+function localOrigin({ HOST, PORT }: Settings): string {
+  if (HOST === '0.0.0.0' || HOST === '::') return `http://localhost:${PORT}`;
+  return `http://${isIP(HOST) === 6 ? `[${HOST}]` : HOST}:${PORT}`;
+}

@@ -1,0 +1,25 @@
+import type { FastifyRequest } from 'fastify';
+import { readCookie } from '../http/cookies.ts';
+import type { AuthUser, Session } from './session.ts';
+import { findSession } from './tokens.ts';
+
+export interface AuthToken {
+  user: AuthUser;
+  /** Browsers send all but `bearer` by themselves, so those get the cross-origin check. */
+  via: 'bearer' | 'cookie' | 'other';
+  session?: Session;
+}
+
+/** Says who sent a request. It runs once, before any handler that is not a static file. */
+export type AuthRequest = (request: FastifyRequest) => AuthToken | null | Promise<AuthToken | null>;
+
+export const jwtAuthRequest: AuthRequest = async (request) => {
+  const bearer = bearerTokenOf(request);
+  const token = bearer ?? readCookie(request, 'session');
+  const session = token ? await findSession(request.server, token) : null;
+  return session && { user: session.user, via: bearer ? 'bearer' : 'cookie', session };
+};
+
+export function bearerTokenOf(request: FastifyRequest): string | undefined {
+  return /^Bearer\b *(.*)$/i.exec(request.headers.authorization ?? '')?.[1];
+}

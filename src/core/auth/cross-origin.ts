@@ -1,0 +1,27 @@
+import type { FastifyRequest } from 'fastify';
+import { Problem } from '../http/problem.ts';
+
+export function isSafeMethod(method: string): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}
+
+/** Stops another site from acting with a visitor's cookie, or signing them in as someone else. */
+export function rejectCrossOrigin(request: FastifyRequest): void {
+  if (isSafeMethod(request.method) || !involvesCookie(request) || isSameOrigin(request)) return;
+  throw new Problem(403, 'core.cross_origin');
+}
+
+function involvesCookie({ auth, routeOptions }: FastifyRequest): boolean {
+  return routeOptions.config.setsCookie || (auth !== null && auth.via !== 'bearer');
+}
+
+function isSameOrigin({ headers, host, server }: FastifyRequest): boolean {
+  const site = headers['sec-fetch-site'];
+  if (site) return site === 'same-origin' || site === 'none';
+  // Every browser sends one of the two headers, so this is a program acting for itself.
+  if (headers.origin === undefined) return true;
+  const { PUBLIC_URL } = server.services.config;
+  return (
+    headers.origin === PUBLIC_URL || headers.origin === `${new URL(PUBLIC_URL).protocol}//${host}`
+  );
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { Language } from '../i18n.ts';
+import { Role } from './roles.ts';
+
+/** What a request needs to know of its user. */
+export const AuthUser = z.object({
+  id: z.string(),
+  username: z.string(),
+  name: z.string(),
+  roles: z.array(Role),
+  language: Language.nullable(),
+});
+export type AuthUser = z.output<typeof AuthUser>;
+
+/** One sign-in. Its id is the `jti` of its token. */
+export const Session = z.object({
+  id: z.string(),
+  user: AuthUser,
+  userAgent: z.string(),
+  remember: z.boolean(),
+  createdAt: z.date(),
+  expiresAt: z.date(),
+});
+export type Session = z.output<typeof Session>;
+
+export interface SessionStore {
+  add(session: Session): Promise<void>;
+  get(userId: string, id: string): Promise<Session | null>;
+  /** Newest first. */
+  list(userId: string): Promise<Session[]>;
+  /** Moves the expiry. False when the session has ended: it never comes back. */
+  extend(userId: string, id: string, expiresAt: Date): Promise<boolean>;
+  /** Rewrites what each of this user's sessions knows of them. */
+  updateUser(user: AuthUser): Promise<void>;
+  remove(userId: string, id: string): Promise<void>;
+  removeAll(userId: string, options?: { except?: string }): Promise<void>;
+}

@@ -1,0 +1,74 @@
+import { randomUUIDv7 } from 'node:crypto';
+import fastifyJwt from '@fastify/jwt';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { writeCookie } from '../http/cookies.ts';
+import type { AuthUser, Session } from './session.ts';
+
+const MINUTE = 60_000;
+const DAY = 24 * 60 * MINUTE;
+const lifeOf = (remember: boolean): number => (remember ? 15 * DAY : 60 * MINUTE);
+const RENEW_AFTER = 5 * MINUTE;
+const LONGEST_SIGN_IN = 30 * DAY;
+
+const Claims = z.object({ sub: z.uuid(), jti: z.uuid() });
+
+export async function addTokens(app: FastifyInstance): Promise<void> {
+  await app.register(fastifyJwt, {
+    secret: app.services.config.JWT_SECRET,
+    sign: { algorithm: 'HS256' },
+    verify: { algorithms: ['HS256'], requiredClaims: ['sub', 'jti', 'iat', 'exp'] },
+  });
+}
+
+export function newSession(user: AuthUser, remember: boolean, userAgent = ''): Session {
+  const now = wholeSecondNow();
+  return {
+    id: randomUUIDv7(),
+    user,
+    userAgent: userAgent.slice(0, 400),
+    remember,
+    createdAt: new Date(now),
+    expiresAt: new Date(now + lifeOf(remember)),
+  };
+}
+
+export function signToken(app: FastifyInstance, session: Session, at = session.createdAt): string {
+  const { id, user, expiresAt } = session;
+  return app.jwt.sign({ sub: user.id, jti: id, iat: +at / 1000, exp: +expiresAt / 1000 });
+}
+
+/** A token counts only while the store has its session. */
+export async function findSession(app: FastifyInstance, token: string): Promise<Session | null> {
+  const claims = verifiedClaims(app, token);
+  return claims && app.services.sessions.get(claims.sub, claims.jti);
+}
+
+export function setSessionCookie(reply: FastifyReply, session: Session, at?: Date): void {
+  const expires = session.remember ? session.expiresAt : undefined;
+  writeCookie(reply, 'session', signToken(reply.server, session, at), { expires });
+}
+
+/** Gives a browser in use a fresh token for the same session, up to the longest sign-in. */
+export async function renewSessionCookie(reply: FastifyReply, session: Session): Promise<void> {
+  const now = wholeSecondNow();
+  const end = Math.min(now + lifeOf(session.remember), +session.createdAt + LONGEST_SIGN_IN);
+  if (end - +session.expiresAt < RENEW_AFTER) return;
+  const expiresAt = new Date(end);
+  if (await reply.server.services.sessions.extend(session.user.id, session.id, expiresAt)) {
+    setSessionCookie(reply, { ...session, expiresAt }, new Date(now));
+  }
+}
+
+function verifiedClaims(app: FastifyInstance, token: string): z.output<typeof Claims> | null {
+  try {
+    return Claims.parse(app.jwt.verify(token));
+  } catch {
+    return null;
+  }
+}
+
+// A JWT counts in seconds.
+function wholeSecondNow(): number {
+  return Math.floor(Date.now() / 1000) * 1000;
+}

@@ -1,0 +1,51 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import { type Prisma, PrismaClient } from '../../generated/prisma/client.ts';
+import { createExecutor, type Executor } from './executor.ts';
+import { type PoolOptions, SharedPool } from './pool.ts';
+
+export interface Database {
+  /** For writes and simple reads. */
+  prisma: Prisma.TransactionClient;
+  /** For lists, search and reports. */
+  query: Executor;
+  inTransaction: boolean;
+  /** Commits when `work` returns and rolls back when it throws. Inside another, it joins it. */
+  transaction<T>(work: (db: Database) => Promise<T>): Promise<T>;
+  close(): Promise<void>;
+}
+
+const TRANSACTION_LIMITS = { maxWait: 5000, timeout: 10 * 60_000 };
+
+export function openDatabase(url: string, options: PoolOptions): Database {
+  const pool = new SharedPool(url, options);
+  // Prisma's other error formats quote the query's arguments, which may hold a password hash.
+  const prisma = new PrismaClient({ adapter: new PrismaPg(pool), errorFormat: 'minimal' });
+
+  async function close(): Promise<void> {
+    await prisma.$disconnect();
+    await pool.end();
+  }
+
+  function transaction<T>(work: (db: Database) => Promise<T>): Promise<T> {
+    return pool.followNextCheckout((send) =>
+      prisma.$transaction((transactionClient) => {
+        const db: Database = {
+          prisma: transactionClient,
+          query: createExecutor(send),
+          inTransaction: true,
+          transaction: (inner) => inner(db),
+          close,
+        };
+        return work(db);
+      }, TRANSACTION_LIMITS),
+    );
+  }
+
+  const query = createExecutor((statement) => pool.query(statement));
+  return { prisma, query, inTransaction: false, transaction, close };
+}
+
+/** Makes transactions that ask for the same name take turns, on every instance. */
+export async function lockUntilCommit(db: Database, name: string): Promise<void> {
+  await db.query.execute('select pg_advisory_xact_lock(hashtextextended(:name, 0))', { name });
+}

@@ -1,0 +1,87 @@
+import type pg from 'pg';
+import type { z } from 'zod';
+import { columnTypes } from './column-types.ts';
+import { bind, type Parameters } from './named-parameters.ts';
+import { cursorAfter, keysetQuery, type Page, type Paging, rejectBadCursor } from './paging.ts';
+import { type Aliases, rowMapper } from './row-mapper.ts';
+
+export type Send = (statement: pg.QueryArrayConfig) => Promise<pg.QueryArrayResult<unknown[]>>;
+
+export type Executor = ReturnType<typeof createExecutor>;
+
+interface Options {
+  aliases?: Aliases;
+}
+
+/** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
+export function createExecutor(send: Send) {
+  async function run(sql: string, parameters: Parameters) {
+    const result = await send({ ...bind(sql, parameters), rowMode: 'array', types: columnTypes });
+    return { ...result, columns: result.fields.map((field) => field.name) };
+  }
+
+  async function list<S extends z.ZodObject>(
+    schema: S,
+    sql: string,
+    parameters: Parameters = {},
+    { aliases }: Options = {},
+  ): Promise<z.output<S>[]> {
+    const { rows, columns } = await run(sql, parameters);
+    return rows.map(rowMapper(schema, columns, aliases));
+  }
+
+  /** The first row, or null. */
+  async function first<S extends z.ZodObject>(
+    schema: S,
+    sql: string,
+    parameters: Parameters = {},
+    { aliases }: Options = {},
+  ): Promise<z.output<S> | null> {
+    const { rows, columns } = await run(sql, parameters);
+    const toDto = rowMapper(schema, columns, aliases);
+    return rows[0] ? toDto(rows[0]) : null;
+  }
+
+  /** The only row, or null. Several rows are an error. */
+  async function single<S extends z.ZodObject>(
+    schema: S,
+    sql: string,
+    parameters: Parameters = {},
+    options: Options = {},
+  ): Promise<z.output<S> | null> {
+    const rows = await list(schema, sql, parameters, options);
+    if (rows.length > 1) throw new Error(`Expected one row at most, but got ${rows.length}`);
+    return rows[0] ?? null;
+  }
+
+  /** How many rows the query selects. */
+  async function count(sql: string, parameters: Parameters = {}): Promise<number> {
+    const { rows } = await run(`select count(*) from (${sql}\n) as counted`, parameters);
+    return Number(rows[0]?.[0]);
+  }
+
+  /** One page by key. The query has no `order by` or `limit` of its own. */
+  async function page<S extends z.ZodObject>(
+    schema: S,
+    sql: string,
+    parameters: Parameters,
+    paging: Paging & Options,
+  ): Promise<Page<z.output<S>>> {
+    const keyset = keysetQuery(sql, paging);
+    const { rows, columns } = await run(keyset.sql, { ...parameters, ...keyset.parameters }).catch(
+      (error: unknown) => rejectBadCursor(error, paging),
+    );
+    const last = rows.length > paging.limit ? rows[paging.limit - 1] : undefined;
+    return {
+      items: rows.slice(0, paging.limit).map(rowMapper(schema, columns, paging.aliases)),
+      nextCursor: last ? cursorAfter(last, columns, paging) : null,
+    };
+  }
+
+  /** For a statement without a result. Returns how many rows it changed. */
+  async function execute(sql: string, parameters: Parameters = {}): Promise<number> {
+    return (await run(sql, parameters)).rowCount ?? 0;
+  }
+
+  return { list, first, single, count, page, execute };
+}

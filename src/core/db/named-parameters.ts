@@ -1,0 +1,43 @@
+import { hash } from 'node:crypto';
+import { rewriteCode } from './sql-text.ts';
+
+export type Parameters = Record<string, unknown>;
+
+interface Statement {
+  text: string;
+  names: string[];
+  /** Given, Postgres plans the statement once per connection. */
+  name?: string;
+}
+
+// Leaves out `::casts` and the upper bound of an array slice, as in `tags[1:n]`.
+const PARAMETER = /(?<![:\w)\]]):([A-Za-z_]\w*)/g;
+const MAX_KEPT_STATEMENTS = 500;
+const kept = new Map<string, Statement>();
+
+/** Turns `:named` parameters into the numbered ones of Postgres. Values never enter the text. */
+export function bind(
+  sql: string,
+  parameters: Parameters,
+): { text: string; values: unknown[]; name?: string } {
+  const { text, names, name } = kept.get(sql) ?? compile(sql);
+  return { text, name, values: names.map((each) => requireValue(parameters, each)) };
+}
+
+function compile(sql: string): Statement {
+  const names: string[] = [];
+  const text = rewriteCode(sql, (code) =>
+    code.replace(PARAMETER, (_, name: string) => `$${names.indexOf(name) + 1 || names.push(name)}`),
+  );
+  if (kept.size >= MAX_KEPT_STATEMENTS) return { text, names };
+  const statement = { text, names, name: hash('sha1', text) };
+  kept.set(sql, statement);
+  return statement;
+}
+
+function requireValue(parameters: Parameters, name: string): unknown {
+  const value = Object.hasOwn(parameters, name) ? parameters[name] : undefined;
+  if (value === undefined) throw new Error(`The query has no value for its parameter :${name}`);
+  // pg would write a Date in the time zone of this process.
+  return value instanceof Date ? value.toISOString() : value;
+}

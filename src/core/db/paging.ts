@@ -1,0 +1,63 @@
+import pg from 'pg';
+import { z } from 'zod';
+import { codeOf } from '../errors.ts';
+import { invalidField } from '../http/problem.ts';
+import type { Parameters } from './named-parameters.ts';
+
+export interface Order {
+  /** Selected columns that are never null. The last one is unique. */
+  orderBy: string[];
+  descending?: boolean;
+}
+
+export type Paging = Order & PageQuery;
+
+export type Page<Item> = { items: Item[]; nextCursor: string | null };
+
+export const PageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(200).default(50),
+  cursor: z.string().max(4096).optional().describe('`nextCursor` of the page before'),
+});
+export type PageQuery = z.output<typeof PageQuery>;
+
+export function pageOf<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+}
+
+export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: true };
+
+export function keysetQuery(sql: string, paging: Paging): { sql: string; parameters: Parameters } {
+  const { orderBy, descending, cursor, limit } = paging;
+  const columns = orderBy.map(pg.escapeIdentifier);
+  const keys = cursor ? readCursor(cursor, orderBy) : [];
+  const bounds = keys.map((_, index) => `:_key${index}`);
+  const after = cursor ? `where (${columns}) ${descending ? '<' : '>'} (${bounds})` : '';
+  const order = columns.map((column) => (descending ? `${column} desc` : column));
+  return {
+    // The row past the limit tells whether there is a next page.
+    sql: `select * from (${sql}\n) as page ${after} order by ${order} limit :_limit`,
+    parameters: {
+      _limit: limit + 1,
+      ...Object.fromEntries(keys.map((key, index) => [`_key${index}`, key])),
+    },
+  };
+}
+
+export function cursorAfter(row: unknown[], columns: string[], { orderBy }: Order): string {
+  const keys = orderBy.map((column) => String(row[columns.indexOf(column)]));
+  // Postgres text cannot hold a NUL, so no key contains the separator.
+  return Buffer.from([orderBy[0], ...keys].join('\0')).toString('base64url');
+}
+
+function readCursor(cursor: string, orderBy: string[]): string[] {
+  const [sortedBy, ...keys] = Buffer.from(cursor, 'base64url').toString().split('\0');
+  if (sortedBy === orderBy[0] && keys.length === orderBy.length) return keys;
+  throw invalidField('cursor', 'core.invalid.cursor');
+}
+
+/** Only Postgres knows each key's type: it refuses a forged key with a class 22 error. */
+export function rejectBadCursor(error: unknown, { cursor }: Paging): never {
+  if (cursor && codeOf(error)?.startsWith('22'))
+    throw invalidField('cursor', 'core.invalid.cursor');
+  throw error;
+}

@@ -1,0 +1,69 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import pg from 'pg';
+import type { Send } from './executor.ts';
+
+export interface PoolOptions {
+  poolSize: number;
+}
+
+interface Lease {
+  client?: pg.PoolClient;
+  ended?: boolean;
+}
+
+type ConnectCallback = Parameters<pg.Pool['connect']>[0];
+
+/**
+ * The one pool of Prisma and the query executor. Prisma hides the connection of its transaction,
+ * so the pool notes which one it hands out, and the executor sends its SQL down the same one.
+ */
+export class SharedPool extends pg.Pool {
+  readonly #leases = new AsyncLocalStorage<Lease>();
+
+  constructor(url: string, { poolSize }: PoolOptions) {
+    super({
+      connectionString: url,
+      max: poolSize,
+      connectionTimeoutMillis: 3000,
+      query_timeout: 30_000,
+      keepAlive: true,
+      // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
+      onConnect: (client) => client.query("set time zone 'UTC'; set datestyle = 'ISO'"),
+    });
+    // The pool has dropped the broken idle connection; with no listener the process would end.
+    this.on('error', () => {});
+  }
+
+  /** Runs `begin` with a way to send SQL on the first connection that it checks out. */
+  followNextCheckout<T>(begin: (send: Send) => Promise<T>): Promise<T> {
+    const lease: Lease = {};
+    const send: Send = async (statement) => {
+      if (!lease.client || lease.ended) throw new Error('The transaction has ended');
+      return lease.client.query(statement);
+    };
+    return this.#leases.run(lease, () => begin(send));
+  }
+
+  override connect(): Promise<pg.PoolClient>;
+  override connect(callback: ConnectCallback): void;
+  override connect(callback?: ConnectCallback): Promise<pg.PoolClient> | undefined {
+    if (!callback) return this.#lease();
+    super.connect(callback);
+    return undefined;
+  }
+
+  async #lease(): Promise<pg.PoolClient> {
+    const lease = this.#leases.getStore();
+    const client = await super.connect();
+    if (!lease || lease.client) return client;
+
+    const release = client.release;
+    lease.client = client;
+    client.release = (error) => {
+      lease.ended = true;
+      // After a rollback that timed out, the next borrower would write into a dead transaction.
+      release(error ?? client.getTransactionStatus() !== 'I');
+    };
+    return client;
+  }
+}

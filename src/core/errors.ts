@@ -1,0 +1,21 @@
+/** A failure that whoever runs the command can mend, so it is shown as one line with no stack. */
+export class StartError extends Error {}
+
+export function exitWithError(error: unknown): never {
+  console.error(error instanceof StartError ? error.message : error);
+  process.exit(1);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+export function messageOf(error: unknown): string {
+  // A refused connection to a host with several addresses has a code but no message.
+  return error instanceof Error ? error.message || (codeOf(error) ?? error.name) : String(error);
+}
+
+/** Names a server without the credentials in its URL. */
+export function addressOf(url: string): string {
+  return URL.parse(url)?.host || 'its socket';
+}

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { unavailable } from './http/problem.ts';
+import { type Route, route } from './http/route.ts';
+
+const Health = z.object({ status: z.literal('ok') });
+const ok: z.output<typeof Health> = { status: 'ok' };
+const PATIENCE_MS = 1500;
+
+export const healthRoutes: Route[] = [
+  route('GET', '/health/live', {
+    summary: 'Whether the process answers',
+    public: true,
+    response: Health,
+    handler: () => ok,
+  }),
+
+  route('GET', '/health/ready', {
+    summary: 'Whether Postgres and Redis answer',
+    public: true,
+    response: Health,
+    async handler({ db, redis }) {
+      const checks = Promise.all([db.query.execute('select 1'), redis?.ping()]);
+      await new Promise((resolve, reject) => {
+        checks.then(resolve, reject);
+        setTimeout(reject, PATIENCE_MS, new Error('A store is silent')).unref();
+      }).catch((error: unknown) => {
+        throw unavailable(error);
+      });
+      return ok;
+    },
+  }),
+];

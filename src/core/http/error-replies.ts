@@ -1,0 +1,80 @@
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { databaseProblem } from '../db/failures.ts';
+import { codeOf } from '../errors.ts';
+import { errorPage, signInFirst } from '../pages/page.ts';
+import { contextOf } from './context.ts';
+import { notFound, Problem } from './problem.ts';
+import { problemBody, setProblemHeaders, summaryOf } from './problem-body.ts';
+import { isUnder, pathOf } from './urls.ts';
+
+export function addErrorReplies(app: FastifyInstance): void {
+  app.setErrorHandler((error, request, reply) => sendProblem(toProblem(error), request, reply));
+
+  // In a hook, since no body should be read or judged for a route that does not exist.
+  app.addHook('onRequest', async (request, reply) => {
+    if (!request.is404) return;
+    const allowed = allowedMethods(request);
+    if (allowed.length === 0) throw notFound();
+    reply.header('allow', allowed.join(', '));
+    throw new Problem(405, 'core.method_not_allowed');
+  });
+}
+
+/** For a path that the router cannot decode, or whose parameter is far too long. */
+export function replyToRouterError(
+  error: FastifyError,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): void {
+  const problem = error.code === 'FST_ERR_BAD_URL' ? new Problem(400, 'core.bad_url') : notFound();
+  sendProblemJson(problem, request, reply);
+}
+
+async function sendProblem(
+  problem: Problem,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): Promise<FastifyReply> {
+  if (problem.status >= 500) request.log.error({ err: problem.details.cause }, problem.code);
+  if (!wantsPage(request)) return sendProblemJson(problem, request, reply);
+  const context = contextOf(request, reply);
+  return problem.status === 401 ? signInFirst(context) : errorPage(problem)(context);
+}
+
+function sendProblemJson(
+  problem: Problem,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): FastifyReply {
+  const body = problemBody(problem, contextOf(request, reply).t);
+  setProblemHeaders(reply, problem);
+  return request.routeOptions.config?.kind === 'short'
+    ? reply.type('application/json').send({ success: false, errorMessage: summaryOf(body) })
+    : reply.type('application/problem+json').send(body);
+}
+
+function wantsPage(request: FastifyRequest): boolean {
+  const { accept = '' } = request.headers;
+  if (request.routeOptions.config.kind === 'page')
+    return !/json/.test(accept) || /html/.test(accept);
+  return accept.includes('text/html') && !isUnder(pathOf(request), '/api');
+}
+
+function toProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  const status = error instanceof Error && 'statusCode' in error ? Number(error.statusCode) : 500;
+  if (status === 404) return notFound();
+  if (status === 412) return new Problem(412, 'core.stale');
+  if (status === 413) return new Problem(413, 'core.too_large');
+  if (status === 415) return new Problem(415, 'core.unsupported_media_type');
+  if (status === 416) return new Problem(416, 'core.bad_range');
+  if (codeOf(error) === 'FST_ERR_CTP_INVALID_JSON_BODY') return new Problem(400, 'core.bad_json');
+  if (status >= 400 && status < 500) return new Problem(400, 'core.bad_request');
+  return databaseProblem(error) ?? new Problem(500, 'core.internal_error', { cause: error });
+}
+
+function allowedMethods({ server, url }: FastifyRequest): string[] {
+  return ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'].filter((method) =>
+    server.findRoute({ method, url }),
+  );
+}

@@ -1,0 +1,26 @@
+import { hash } from 'node:crypto';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { Problem } from './problem.ts';
+
+const FormVersion = z.object({ _version: z.string() });
+
+export function isRecord(value: unknown): value is { id: string } {
+  return value instanceof Object && 'id' in value && typeof value.id === 'string';
+}
+
+/** From the content, so that it changes with the record however that was changed. */
+export function etagOf(record: unknown): string {
+  return `"${hash('sha1', JSON.stringify(record), 'base64url')}"`;
+}
+
+/** Answers 412 when `If-Match`, or a form's `_version`, is of an older state of the record. */
+export function requireCurrent(request: FastifyRequest, record: object): void {
+  const seen = request.headers['if-match'] ?? FormVersion.safeParse(request.body).data?._version;
+  if (seen !== undefined && !listsEtag(seen, etagOf(record))) throw new Problem(412, 'core.stale');
+}
+
+export function listsEtag(header: string, etag: string): boolean {
+  // A proxy that compresses replies marks their ETags as weak.
+  return header.split(',').some((each) => [etag, `W/${etag}`, '*'].includes(each.trim()));
+}

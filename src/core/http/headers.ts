@@ -1,0 +1,36 @@
+import fastifyHelmet from '@fastify/helmet';
+import type { FastifyInstance } from 'fastify';
+import { languageOf } from '../i18n.ts';
+
+export async function addHeaders(app: FastifyInstance): Promise<void> {
+  await app.register(fastifyHelmet, {
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        'default-src': ["'self'"],
+        'script-src': ["'self'"],
+        'img-src': ["'self'", 'data:'],
+        'object-src': ["'none'"],
+        'base-uri': ["'none'"],
+        'form-action': ["'self'"],
+        'frame-ancestors': ["'none'"],
+      },
+    },
+    // Under `no-referrer`, browsers send `Origin: null` with our own forms.
+    referrerPolicy: { policy: 'same-origin' },
+    xFrameOptions: { action: 'deny' },
+    strictTransportSecurity: app.services.config.PUBLIC_URL.startsWith('https:'),
+  });
+
+  app.addHook('onSend', (request, reply, _payload, done) => {
+    if (!request.routeOptions.config.staticFile) {
+      reply.header('content-language', languageOf(request));
+      reply.header(
+        'vary',
+        [reply.getHeader('vary') ?? [], 'Accept, Accept-Language'].flat().join(', '),
+      );
+      if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
+    }
+    done();
+  });
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import { isSafeMethod } from '../auth/cross-origin.ts';
+import type { Resolver } from './route.ts';
+
+const Id = z.guid();
+
+/** A resolver for the `:id` in the path. A malformed id is as unknown as any other. */
+export function byId<T>(
+  find: (context: Parameters<Resolver<T>>[0], id: string) => Promise<T | null>,
+): Resolver<T> {
+  return (context) => {
+    const id = Id.safeParse(context.params.id).data;
+    return id ? find(context, id.toLowerCase()) : null;
+  };
+}
+
+/**
+ * Resolves `:id` to the caller's row of `table`. A route that changes it gets it locked until the
+ * commit, so that two edits take turns and neither is lost.
+ */
+export function ownedRecord<S extends z.ZodObject>(
+  table: string,
+  schema: S,
+): Resolver<z.output<S>> {
+  return byId(({ db, user, request }, id) => {
+    const lock = isSafeMethod(request.method) ? '' : 'for update';
+    const sql = `select * from "${table}" where id = :id and owner_id = :ownerId ${lock}`;
+    return db.query.single(schema, sql, { id, ownerId: user.id });
+  });
+}

@@ -1,0 +1,92 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import type { Config } from '../../config.ts';
+import type { Role } from '../auth/roles.ts';
+import type { AuthUser } from '../auth/session.ts';
+import type { Translate } from '../i18n.ts';
+import type { Services } from '../services.ts';
+
+export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+export type Awaitable<T> = T | Promise<T>;
+
+/** What the rest of core reads off a route. */
+export interface RouteMeta {
+  /** Which of `route`, `page` and `shortRoute` made it, and so how it reports errors. */
+  kind?: 'api' | 'page' | 'short';
+  summary?: string;
+  /** Open to visitors. Every other route needs a signed-in user. */
+  public?: boolean;
+  /** The user needs one of these. */
+  roles?: Role[];
+  /** Resolvers and handler share a transaction, which commits before the reply is sent. */
+  transactional?: boolean;
+  /** Signs a browser in, so it gets the cross-origin check even without a cookie. */
+  setsCookie?: boolean;
+  staticFile?: boolean;
+}
+
+declare module 'fastify' {
+  interface FastifyContextConfig extends RouteMeta {}
+}
+
+export interface Context<User = AuthUser> extends Services {
+  request: FastifyRequest;
+  reply: FastifyReply;
+  user: User;
+  params: Record<string, string>;
+  t: Translate;
+}
+export type PublicContext = Context<AuthUser | null>;
+
+/** Turns a request into a value for the handler. Null answers 404. */
+export type Resolver<T, User = AuthUser> = (context: Context<User>) => Awaitable<T | null>;
+
+/** A reply other than JSON, such as `view()` or `redirect()`. It runs after the commit. */
+export type Responder = (context: PublicContext) => Awaitable<FastifyReply>;
+
+type UserOf<Public> = Public extends true ? AuthUser | null : AuthUser;
+
+export interface Spec<Public extends boolean, Query, Body, Resolved, Result> extends RouteMeta {
+  public?: Public;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body> | ((config: Config) => z.ZodType<Body>);
+  resolve?: { [Name in keyof Resolved]: Resolver<Resolved[Name], UserOf<Public>> };
+  /** The reply holds only what this schema lists. Without one, the status is 204. */
+  response?: z.ZodType<Result>;
+  status?: 201 | 202;
+  /** The template to show again, with its errors and what was typed, when input is refused. */
+  form?: string;
+  handler(
+    context: Context<UserOf<Public>> & { query: Query; body: Body } & Resolved,
+  ): Awaitable<NoInfer<Result> | Responder>;
+}
+
+export interface Route extends Omit<Spec<boolean, unknown, unknown, object, unknown>, 'resolve'> {
+  method: Method;
+  path: string;
+  resolve?: Record<string, Resolver<unknown, AuthUser | null>>;
+}
+
+function routeOfKind(kind: RouteMeta['kind']) {
+  /** Infers the handler's types from the schemas and resolvers beside it. */
+  function define<
+    Public extends boolean = false,
+    Query = unknown,
+    Body = unknown,
+    Resolved = object,
+    Result = void,
+  >(method: Method, path: string, spec: Spec<Public, Query, Body, Resolved, Result>): Route;
+  function define(method: Method, path: string, spec: object): object {
+    return { ...spec, kind, method, path };
+  }
+  return define;
+}
+
+/** A JSON route. */
+export const route = routeOfKind('api');
+
+/** A route for browsers. Its handler returns `view()` or `redirect()`. */
+export const page = routeOfKind('page');
+
+/** Takes query, form or JSON parameters, and answers `{success, result}` or `{errorMessage}`. */
+export const shortRoute = routeOfKind('short');

@@ -1,0 +1,19 @@
+import { unescape as decodeLeniently } from 'node:querystring';
+
+/** The decoded path, with no query and no slash at its end. */
+export function pathOf({ url }: { url: string }): string {
+  const [path = ''] = url.split('?', 1);
+  return decodeLeniently(path).replace(/(?<=.)\/$/, '');
+}
+
+/** By whole segments: `/contacts` is not under `/contact`. */
+export function isUnder(path: string, prefix: string): boolean {
+  return prefix === '/' || path === prefix || path.startsWith(`${prefix}/`);
+}
+
+/** `target` if a browser would read it as a path on this site, else the home page. */
+export function localPath(target: string | undefined): string {
+  const site = 'http://site.invalid';
+  const url = target?.startsWith('/') ? URL.parse(target, site) : null;
+  return url?.origin === site && !url.pathname.startsWith('//') ? url.pathname + url.search : '/';
+}

@@ -1,0 +1,74 @@
+import { stringify } from 'node:querystring';
+import { Role } from '../auth/roles.ts';
+import type { AuthUser } from '../auth/session.ts';
+import { etagOf } from '../http/etag.ts';
+import { isUnder } from '../http/urls.ts';
+import { type Language, translatorFor, type Values } from '../i18n.ts';
+import { formatDate } from './dates.ts';
+import type { Model } from './models.ts';
+
+/** `_r` in every template. */
+export interface RequestModel {
+  user: AuthUser | null;
+  path: string;
+  query: Record<string, string | string[]>;
+  language: Language;
+}
+
+export interface HelperOptions {
+  hash: Values;
+  data: { root: Model & { _r: RequestModel }; inner: string[] };
+}
+
+const requestOf = ({ data }: HelperOptions): RequestModel => data.root._r;
+
+// Handlebars passes its options after a helper's own arguments.
+const withoutOptions = (args: unknown[]): unknown[] => args.slice(0, -1);
+
+export const helpers = {
+  /** `{{t "core.save"}}`, or with values: `{{t "core.greeting" name=_r.user.name}}` */
+  t(key: string, options: HelperOptions): string {
+    const values = Object.keys(options.hash).length ? options.hash : undefined;
+    return translatorFor(requestOf(options).language)(key, values);
+  },
+
+  /** `{{date createdAt}}`, or `{{date createdAt time=true}}` */
+  date: (value: Date | string, options: HelperOptions): string =>
+    formatDate(value, requestOf(options).language, Boolean(options.hash.time)),
+  iso: (value: Date): string => value.toISOString(),
+
+  /** `{{#if (hasRole "admin")}}`. It hides things; only routes refuse them. */
+  hasRole: (role: string, options: HelperOptions): boolean =>
+    requestOf(options).user?.roles.includes(Role.parse(role)) ?? false,
+
+  /** Whether the page is at or below a path, or with `exactly=true` only at it. */
+  isAt(prefix: string, options: HelperOptions): boolean {
+    const { path } = requestOf(options);
+    return options.hash.exactly ? path === prefix : isUnder(path, prefix);
+  },
+
+  /** The link to this page with some parameters changed: `{{withQuery cursor=nextCursor}}` */
+  withQuery(options: HelperOptions): string {
+    const { path, query } = requestOf(options);
+    const pairs = Object.entries({ ...query, ...options.hash }).flatMap(([name, value]) =>
+      [value].flat().flatMap((each) => (each ? stringify({ [name]: String(each) }) : [])),
+    );
+    return encodeURI(path) + (pairs.length ? `?${pairs.join('&')}` : '');
+  },
+
+  encode: (value: string): string => encodeURIComponent(value).replaceAll('%40', '@'),
+  initial: (name: string): string => /[\p{L}\p{N}]/u.exec(name)?.[0].toUpperCase() ?? '',
+  etag: (record: unknown): string => etagOf(record),
+  eq: (a: unknown, b: unknown): boolean => a === b,
+  or: (...args: unknown[]): unknown => withoutOptions(args).find(Boolean),
+  concat: (...args: unknown[]): string => withoutOptions(args).join(''),
+  includes: (list: unknown, item: unknown): boolean => [list].flat().includes(item),
+  hostOf: (url: string): string => URL.parse(url)?.host.replace(/^www\./, '') ?? '',
+  /** Only an http or https address may become a link. */
+  isWebUrl: (url: string): boolean => /^https?:\/\//i.test(url),
+  /** The start of a long text, for a list. */
+  excerpt: (text: string): string =>
+    text.length > 240 ? `${text.slice(0, 240).toWellFormed()}…` : text,
+  /** A form's rows, and an empty one to fill in. */
+  withBlankRow: (rows: unknown): unknown[] => [...(Array.isArray(rows) ? rows : []), {}],
+};

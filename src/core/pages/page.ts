@@ -1,0 +1,68 @@
+import type { Problem } from '../http/problem.ts';
+import { problemBody, setProblemHeaders, summaryOf } from '../http/problem-body.ts';
+import { type PublicContext, page, type Responder, type Route } from '../http/route.ts';
+import { pathOf } from '../http/urls.ts';
+import { languageOf, type Values } from '../i18n.ts';
+import { assetLinks } from './assets.ts';
+import { setFlash, takeFlash } from './flash.ts';
+import { type Model, runModelCascade } from './models.ts';
+import { navigation } from './navigation.ts';
+import type { Templates } from './templates.ts';
+
+/** Runs the model cascade, lays `own` over its model, and renders the template in its frames. */
+export function view(template: string, own: Model = {}): Responder {
+  return async (context) => {
+    const { request } = context;
+    const handlers = [navigation, ...request.server.features.flatMap((each) => each.models ?? [])];
+    const model = baseModel(context);
+    await runModelCascade(handlers, pathOf(request), model, context);
+    return sendHtml(context, template, Object.assign(model, { flash: takeFlash(context) }, own));
+  };
+}
+
+/** Sends the browser on to `path`, which shows the text of `flash` once. */
+export function redirect(path: string, flash?: string, values?: Values): Responder {
+  return ({ reply }) => {
+    if (flash) setFlash(reply, flash, values);
+    return reply.redirect(path, 303);
+  };
+}
+
+/** Runs no feature's model handler: one of them may be what failed. */
+export function errorPage(problem: Problem): Responder {
+  return async (context) => {
+    const body = problemBody(problem, context.t);
+    const model = { ...baseModel(context), problem: { ...body, summary: summaryOf(body) } };
+    await navigation.handler(model, context);
+    setProblemHeaders(context.reply, problem);
+    return sendHtml(context, '_error', model);
+  };
+}
+
+export const signInFirst: Responder = ({ request, reply }) => {
+  const next = request.method === 'GET' ? `?next=${encodeURIComponent(request.url)}` : '';
+  return reply.redirect(`/login${next}`, 303);
+};
+
+/** A closed page for each template that has no route of its own and no `_` name in its path. */
+export function templatePages({ names }: Templates, routes: Route[]): Route[] {
+  const taken = new Set(routes.filter(({ method }) => method === 'GET').map(({ path }) => path));
+  return names
+    .filter((name) => !/(^|\/)_/.test(name))
+    .map((name) => ({ name, path: `/${name.replace(/(^|\/)index$/, '')}` }))
+    .filter(({ path }) => !taken.has(path))
+    .map(({ name, path }) => page('GET', path, { handler: () => view(name) }));
+}
+
+function baseModel({ request, user }: PublicContext): Model {
+  return {
+    _r: { user, path: pathOf(request), query: request.query, language: languageOf(request) },
+    assets: assetLinks(request),
+  };
+}
+
+function sendHtml({ request, reply }: PublicContext, template: string, model: Model) {
+  const html = request.server.templates.renderPage(template, model);
+  // Not stored, so that the Back button shows nothing private after a sign-out.
+  return reply.type('text/html; charset=utf-8').header('cache-control', 'no-store').send(html);
+}

@@ -1,0 +1,9 @@
+import { join } from 'node:path';
+import manifest from '../../package.json' with { type: 'json' };
+
+/** Prefixes cookies and Redis keys. */
+export const PROJECT_NAME: string = manifest.name;
+
+export function projectPath(...segments: string[]): string {
+  return join(import.meta.dirname, '..', '..', ...segments);
+}

@@ -1,0 +1,46 @@
+import type { Redis } from 'ioredis';
+import type { Config, Settings } from '../config.ts';
+import { postgresSessions } from './auth/postgres-sessions.ts';
+import { redisSessions } from './auth/redis-sessions.ts';
+import type { SessionStore } from './auth/session.ts';
+import { type Database, openDatabase } from './db/database.ts';
+import { StartError } from './errors.ts';
+import { connectRedis } from './redis.ts';
+
+export interface Services {
+  config: Config;
+  db: Database;
+  redis: Redis | null;
+  sessions: SessionStore;
+}
+
+export async function openServices(config: Config): Promise<Services> {
+  const { REDIS_URL = 'none' } = config;
+  const redis = REDIS_URL === 'none' ? null : await connectRedis(REDIS_URL);
+  const db = openDatabase(requireDatabaseUrl(config), { poolSize: config.DATABASE_POOL_SIZE });
+  return { config, db, redis, sessions: sessionStore(redis, db) };
+}
+
+export async function closeServices({ db, redis }: Services): Promise<void> {
+  redis?.disconnect();
+  await db.close();
+}
+
+/** Runs `work` with all that is kept in Postgres bound to one transaction. */
+export function inTransaction<S extends Services, T>(
+  services: S,
+  work: (services: S) => Promise<T>,
+): Promise<T> {
+  return services.db.transaction((db) =>
+    work({ ...services, db, sessions: sessionStore(services.redis, db) }),
+  );
+}
+
+export function requireDatabaseUrl({ DATABASE_URL }: Settings): string {
+  if (!DATABASE_URL) throw new StartError('Bad setting: DATABASE_URL is required.');
+  return DATABASE_URL;
+}
+
+function sessionStore(redis: Redis | null, db: Database): SessionStore {
+  return redis ? redisSessions(redis) : postgresSessions(db);
+}

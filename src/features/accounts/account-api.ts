@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import { type Route, route } from '../../core/http/route.ts';
+import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
+import { listDevices, session } from './devices.ts';
+import { findUserWithExecutor } from './repository.ts';
+import { endSignIns } from './rights.ts';
+import { Confirmation, Device, PasswordChange, ProfileChanges, User } from './schema.ts';
+
+export const accountApi: Route[] = [
+  route('GET', '/api/secure/user/info', {
+    summary: 'The signed-in user, read through Prisma',
+    resolve: { account },
+    response: User,
+    handler: ({ account }) => account,
+  }),
+
+  route('GET', '/api/secure/user/info-with-executor', {
+    summary: 'The signed-in user, read through the query executor',
+    resolve: { account: ({ db, user }) => findUserWithExecutor(db, user.id) },
+    response: User,
+    handler: ({ account }) => account,
+  }),
+
+  route('GET', '/api/secure/test/admin-role', {
+    summary: 'Answers only to an administrator',
+    roles: ['admin'],
+    response: z.object({ admin: z.boolean() }),
+    handler: ({ request }) => ({ admin: request.hasRole('admin') }),
+  }),
+
+  route('PATCH', '/api/account', {
+    summary: 'Change the name, username or language',
+    body: ProfileChanges,
+    response: User,
+    handler: (context) => changeProfile(context, context.body),
+  }),
+
+  route('PUT', '/api/account/password', {
+    summary: 'Change the password and end every other sign-in',
+    body: PasswordChange,
+    handler: (context) => changePassword(context, context.body),
+  }),
+
+  route('DELETE', '/api/account', {
+    summary: 'Delete the account and all that it owns',
+    body: Confirmation,
+    handler: (context) => deleteAccount(context, context.body.password),
+  }),
+
+  route('GET', '/api/sessions', {
+    summary: 'List the signed-in devices',
+    response: z.object({ items: z.array(Device) }),
+    handler: async (context) => ({ items: await listDevices(context) }),
+  }),
+
+  route('DELETE', '/api/sessions/:id', {
+    summary: 'End one sign-in',
+    resolve: { session },
+    handler: ({ sessions, user, session }) => sessions.remove(user.id, session.id),
+  }),
+
+  route('DELETE', '/api/sessions', {
+    summary: 'End every sign-in, this one included',
+    handler: (context) => endSignIns(context, context.user.id),
+  }),
+];

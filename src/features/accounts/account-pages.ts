@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { page, type Route } from '../../core/http/route.ts';
+import { Language, translatorFor } from '../../core/i18n.ts';
+import type { ModelHandler } from '../../core/pages/models.ts';
+import { redirect, view } from '../../core/pages/page.ts';
+import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
+import { deviceName, listDevices, session } from './devices.ts';
+import { findUser } from './repository.ts';
+import { endSignIns } from './rights.ts';
+import { Confirmation, PasswordChange, ProfileChanges } from './schema.ts';
+
+export const accountModel: ModelHandler = {
+  match: '/account',
+  async handler(model, { db, user, t }) {
+    model.account = user && (await findUser(db, user.id));
+    model.languages = [
+      { value: '', label: t('accounts.browser_language') },
+      ...Language.options.map((value) => ({
+        value,
+        label: translatorFor(value)('core.language_name'),
+      })),
+    ];
+  },
+};
+
+const ProfileForm = ProfileChanges.extend({
+  language: z.preprocess((chosen) => chosen || null, Language.nullable()),
+});
+
+export const accountPages: Route[] = [
+  page('GET', '/account', {
+    resolve: { account },
+    handler: ({ account }) => view('account/index', { form: { values: account } }),
+  }),
+
+  page('POST', '/account', {
+    form: 'account/index',
+    body: ProfileForm,
+    async handler(context) {
+      await changeProfile(context, context.body);
+      return redirect('/account', 'accounts.profile_saved');
+    },
+  }),
+
+  page('POST', '/account/password', {
+    form: 'account/password',
+    body: PasswordChange,
+    async handler(context) {
+      await changePassword(context, context.body);
+      return redirect('/account/password', 'accounts.password_changed');
+    },
+  }),
+
+  page('GET', '/account/sessions', {
+    async handler(context) {
+      const devices = await listDevices(context);
+      const named = devices.map((device) => ({ ...device, name: deviceName(device.userAgent) }));
+      return view('account/sessions', { devices: named });
+    },
+  }),
+
+  page('POST', '/account/sessions/:id/delete', {
+    resolve: { session },
+    async handler({ sessions, user, session }) {
+      await sessions.remove(user.id, session.id);
+      return redirect('/account/sessions', 'accounts.device_signed_out');
+    },
+  }),
+
+  page('POST', '/account/sessions/delete', {
+    async handler(context) {
+      await endSignIns(context, context.user.id);
+      return redirect('/login', 'accounts.signed_out_everywhere');
+    },
+  }),
+
+  page('POST', '/account/delete', {
+    form: 'account/delete',
+    body: Confirmation,
+    async handler(context) {
+      await deleteAccount(context, context.body.password);
+      return redirect('/', 'accounts.account_deleted');
+    },
+  }),
+];

@@ -1,0 +1,30 @@
+import type { PublicContext } from '../../core/http/route.ts';
+import { type Limit, networkOf, spendAttempt } from '../../core/rate-limit.ts';
+import { isPasswordOf } from './passwords.ts';
+import type { StoredUser } from './schema.ts';
+
+const GUESSES_BY_ACCOUNT: Limit = { name: 'guess-account', attempts: 10, minutes: 15 };
+const GUESSES_BY_ADDRESS: Limit = { name: 'guess-address', attempts: 30, minutes: 15 };
+const REGISTRATIONS_BY_EMAIL: Limit = { name: 'register-email', attempts: 5, minutes: 60 };
+const REGISTRATIONS_BY_ADDRESS: Limit = { name: 'register-address', attempts: 20, minutes: 60 };
+
+/** Counts the guess before the slow check, so that a burst cannot outrun it, and refunds a hit. */
+export async function guessPassword(
+  context: PublicContext,
+  password: string,
+  user: StoredUser | null,
+  login: string,
+): Promise<boolean> {
+  const refunds = [
+    await spendAttempt(context, GUESSES_BY_ADDRESS, networkOf(context.request)),
+    await spendAttempt(context, GUESSES_BY_ACCOUNT, user?.id ?? login),
+  ];
+  const right = await isPasswordOf(password, user?.passwordHash);
+  if (right) await Promise.all(refunds.map((refund) => refund()));
+  return right;
+}
+
+export async function spendRegistration(context: PublicContext, email: string): Promise<void> {
+  await spendAttempt(context, REGISTRATIONS_BY_ADDRESS, networkOf(context.request));
+  await spendAttempt(context, REGISTRATIONS_BY_EMAIL, email);
+}

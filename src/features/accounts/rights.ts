@@ -1,0 +1,62 @@
+import { AuthUser } from '../../core/auth/session.ts';
+import { lockUntilCommit } from '../../core/db/database.ts';
+import { Problem } from '../../core/http/problem.ts';
+import { inTransaction, type Services } from '../../core/services.ts';
+import { countAdministrators, requireLockedUser, updateUser } from './repository.ts';
+import type { RightsChanges, User } from './schema.ts';
+
+/**
+ * Sessions lose rights before the commit and gain them after it. Whichever store fails midway,
+ * no session is left with more than its user has.
+ */
+export async function changeRights(
+  services: Services,
+  id: string,
+  changes: RightsChanges,
+): Promise<User> {
+  const changed = await inTransaction(services, async (scoped) => {
+    const { db, sessions } = scoped;
+    const before = await requireLockedUser(db, id);
+    const after = await keepingAnAdministrator(scoped, () => updateUser(db, id, changes));
+    const roles = after.roles.filter((role) => before.roles.includes(role));
+    if (after.status === 'locked') await sessions.removeAll(id);
+    else await sessions.updateUser(AuthUser.parse({ ...after, roles }));
+    return after;
+  });
+  if (changes.roles) {
+    await inTransaction(services, async ({ db, sessions }) => {
+      await sessions.updateUser(AuthUser.parse(await requireLockedUser(db, id)));
+    });
+  }
+  return changed;
+}
+
+/** What the user owns goes with them, by `on delete cascade`. */
+export function deleteUser(services: Services, id: string): Promise<void> {
+  return inTransaction(services, async (scoped) => {
+    await requireLockedUser(scoped.db, id);
+    await keepingAnAdministrator(scoped, () => scoped.db.prisma.user.delete({ where: { id } }));
+    await scoped.sessions.removeAll(id);
+  });
+}
+
+export function endSignIns(services: Services, id: string): Promise<void> {
+  return inTransaction(services, async ({ db, sessions }) => {
+    await requireLockedUser(db, id);
+    await sessions.removeAll(id);
+  });
+}
+
+async function keepingAnAdministrator<T>(
+  { db, config }: Services,
+  change: () => Promise<T>,
+): Promise<T> {
+  // Otherwise two administrators could each demote the other, each seeing one left.
+  await lockUntilCommit(db, 'administrators');
+  const hadOne = (await countAdministrators(db, config.DEMO)) > 0;
+  const result = await change();
+  if (hadOne && (await countAdministrators(db, config.DEMO)) === 0) {
+    throw new Problem(409, 'accounts.last_administrator');
+  }
+  return result;
+}

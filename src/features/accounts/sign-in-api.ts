@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { signToken } from '../../core/auth/tokens.ts';
+import { type Route, route, shortRoute } from '../../core/http/route.ts';
+import { Credentials, Registration, User } from './schema.ts';
+import { register, signIn, signInBrowser, signOut } from './sign-in.ts';
+
+export const signInApi: Route[] = [
+  route('POST', '/api/auth/register', {
+    summary: 'Create an account',
+    public: true,
+    body: Registration,
+    response: User,
+    status: 201,
+    async handler(context) {
+      const user = await register(context, context.body);
+      context.reply.header('location', '/api/secure/user/info');
+      return user;
+    },
+  }),
+
+  route('POST', '/api/auth/generate-token', {
+    summary: 'Sign in and get a token',
+    public: true,
+    body: Credentials,
+    response: z.object({ token: z.string(), tokenType: z.string(), expiresAt: z.date() }),
+    async handler(context) {
+      const session = await signIn(context, context.body);
+      const token = signToken(context.request.server, session);
+      context.reply.header('cache-control', 'no-store');
+      return { token, tokenType: 'Bearer', expiresAt: session.expiresAt };
+    },
+  }),
+
+  route('DELETE', '/api/auth/secure/logout', {
+    summary: 'Revoke this token',
+    handler: signOut,
+  }),
+
+  shortRoute('POST', '/api/user-login', {
+    summary: 'Sign in by cookie',
+    public: true,
+    setsCookie: true,
+    body: z.object({ userName: Credentials.shape.username, pwd: Credentials.shape.password }),
+    handler(context) {
+      const { userName, pwd } = context.body;
+      return signInBrowser(context, { username: userName, password: pwd, rememberMe: false });
+    },
+  }),
+
+  shortRoute('POST', '/api/user-logoff', {
+    summary: 'Sign out',
+    public: true,
+    handler: signOut,
+  }),
+];

@@ -1,0 +1,45 @@
+import { pageOf } from '../../core/db/paging.ts';
+import { requireCurrent } from '../../core/http/etag.ts';
+import { type Route, route } from '../../core/http/route.ts';
+import { changeRights, deleteUser, endSignIns, RightsChanges, User } from '../accounts/index.ts';
+import { listUsers, member } from './repository.ts';
+import { CountedUser, UserQuery } from './schema.ts';
+
+export const adminApi: Route[] = [
+  route('GET', '/api/admin/users', {
+    summary: 'List and search users, with their counts',
+    query: UserQuery,
+    response: pageOf(CountedUser),
+    handler: ({ db, request, query }) => listUsers(db, request.server.features, query),
+  }),
+
+  route('GET', '/api/admin/users/:id', {
+    summary: 'Get a user',
+    resolve: { member },
+    response: User,
+    handler: ({ member }) => member,
+  }),
+
+  route('PATCH', '/api/admin/users/:id', {
+    summary: 'Lock or unlock a user, or change their roles',
+    resolve: { member },
+    body: RightsChanges,
+    response: User,
+    handler(context) {
+      requireCurrent(context.request, context.member);
+      return changeRights(context, context.member.id, context.body);
+    },
+  }),
+
+  route('DELETE', '/api/admin/users/:id/sessions', {
+    summary: 'End every sign-in of a user',
+    resolve: { member },
+    handler: (context) => endSignIns(context, context.member.id),
+  }),
+
+  route('DELETE', '/api/admin/users/:id', {
+    summary: 'Delete a user and all that they own',
+    resolve: { member },
+    handler: (context) => deleteUser(context, context.member.id),
+  }),
+];

@@ -1,0 +1,10 @@
+import type { Feature } from '../../core/feature.ts';
+import { adminApi } from './api.ts';
+import { adminModel, adminPages } from './pages.ts';
+
+export const admin: Feature = {
+  name: 'admin',
+  routes: [...adminApi, ...adminPages],
+  models: [adminModel],
+  navigation: { path: '/admin', label: 'admin.title', roles: ['admin'] },
+};

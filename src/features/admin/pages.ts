@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { Role } from '../../core/auth/roles.ts';
+import { repeatable } from '../../core/fields.ts';
+import { page, type Resolver, type Route } from '../../core/http/route.ts';
+import type { ModelHandler } from '../../core/pages/models.ts';
+import { redirect, view } from '../../core/pages/page.ts';
+import { changeRights, deleteUser, endSignIns, RightsChanges } from '../accounts/index.ts';
+import { listUsers, member, totals } from './repository.ts';
+import { UserQuery } from './schema.ts';
+
+export const adminModel: ModelHandler = {
+  match: '/admin',
+  async handler(model, { db }) {
+    model.totals = await totals(db);
+    model.roles = Role.options;
+  },
+};
+
+const signIns: Resolver<number> = async (context) => {
+  const user = await member(context);
+  return user && (await context.sessions.list(user.id)).length;
+};
+
+const userPage = { resolve: { member, signIns }, form: 'admin/users/_user' };
+
+export const adminPages: Route[] = [
+  page('GET', '/admin', { handler: () => redirect('/admin/users') }),
+
+  page('GET', '/admin/users', {
+    query: UserQuery,
+    async handler({ db, request, query }) {
+      const { features } = request.server;
+      const counted = features.filter((feature) => feature.count);
+      return view('admin/users/index', { ...(await listUsers(db, features, query)), counted });
+    },
+  }),
+
+  page('GET', '/admin/users/:id', {
+    resolve: userPage.resolve,
+    handler: ({ member, signIns }) => view(userPage.form, { member, signIns }),
+  }),
+
+  page('POST', '/admin/users/:id/status', {
+    ...userPage,
+    body: RightsChanges.pick({ status: true }).required(),
+    async handler(context) {
+      const { id, status } = await changeRights(context, context.member.id, context.body);
+      return redirect(
+        `/admin/users/${id}`,
+        status === 'locked' ? 'admin.now_locked' : 'admin.now_unlocked',
+      );
+    },
+  }),
+
+  page('POST', '/admin/users/:id/roles', {
+    ...userPage,
+    body: z.object({ roles: repeatable(RightsChanges.shape.roles.unwrap()) }),
+    async handler(context) {
+      const { id } = await changeRights(context, context.member.id, context.body);
+      return redirect(`/admin/users/${id}`, 'admin.roles_saved');
+    },
+  }),
+
+  page('POST', '/admin/users/:id/sessions/delete', {
+    ...userPage,
+    async handler(context) {
+      await endSignIns(context, context.member.id);
+      return redirect(`/admin/users/${context.member.id}`, 'admin.sign_ins_ended');
+    },
+  }),
+
+  page('POST', '/admin/users/:id/delete', {
+    ...userPage,
+    async handler(context) {
+      await deleteUser(context, context.member.id);
+      return redirect('/admin/users', 'admin.user_deleted');
+    },
+  }),
+];

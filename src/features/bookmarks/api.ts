@@ -1,0 +1,58 @@
+import { pageOf } from '../../core/db/paging.ts';
+import { requireCurrent } from '../../core/http/etag.ts';
+import { type Route, route } from '../../core/http/route.ts';
+import {
+  bookmark,
+  createBookmark,
+  deleteBookmark,
+  listBookmarks,
+  updateBookmark,
+} from './repository.ts';
+import { Bookmark, BookmarkChanges, BookmarkQuery, NewBookmark } from './schema.ts';
+
+export const bookmarkApi: Route[] = [
+  route('GET', '/api/bookmarks', {
+    summary: 'List or search bookmarks',
+    query: BookmarkQuery,
+    response: pageOf(Bookmark),
+    handler: ({ db, user, query }) => listBookmarks(db, user.id, query),
+  }),
+
+  route('POST', '/api/bookmarks', {
+    summary: 'Add a bookmark',
+    transactional: true,
+    body: NewBookmark,
+    response: Bookmark,
+    status: 201,
+    handler: ({ db, user, body }) => createBookmark(db, user.id, body),
+  }),
+
+  route('GET', '/api/bookmarks/:id', {
+    summary: 'Get a bookmark',
+    resolve: { bookmark },
+    response: Bookmark,
+    handler: ({ bookmark }) => bookmark,
+  }),
+
+  route('PATCH', '/api/bookmarks/:id', {
+    summary: 'Change a bookmark',
+    transactional: true,
+    resolve: { bookmark },
+    body: BookmarkChanges,
+    response: Bookmark,
+    handler({ db, user, request, bookmark, body }) {
+      requireCurrent(request, bookmark);
+      return updateBookmark(db, user.id, bookmark.id, body);
+    },
+  }),
+
+  route('DELETE', '/api/bookmarks/:id', {
+    summary: 'Delete a bookmark',
+    transactional: true,
+    resolve: { bookmark },
+    handler({ db, user, request, bookmark }) {
+      requireCurrent(request, bookmark);
+      return deleteBookmark(db, user.id, bookmark.id);
+    },
+  }),
+];

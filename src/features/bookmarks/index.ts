@@ -1,0 +1,19 @@
+import type { Feature } from '../../core/feature.ts';
+import { bookmarkApi } from './api.ts';
+import { addDemoBookmarks } from './demo.ts';
+import { bookmarkPages } from './pages.ts';
+import { listBookmarks } from './repository.ts';
+import { BookmarkQuery } from './schema.ts';
+import { shortApi } from './short-api.ts';
+
+export const bookmarks: Feature = {
+  name: 'bookmarks',
+  routes: [...bookmarkApi, ...shortApi, ...bookmarkPages],
+  navigation: { path: '/bookmarks', label: 'bookmarks.title' },
+  homePanel: {
+    template: 'bookmarks/_panel',
+    load: (db, ownerId) => listBookmarks(db, ownerId, BookmarkQuery.parse({ limit: 6 })),
+  },
+  count: { label: 'bookmarks.title', table: 'bookmarks' },
+  addDemoData: addDemoBookmarks,
+};

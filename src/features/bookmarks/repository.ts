@@ -1,0 +1,58 @@
+import type { Database } from '../../core/db/database.ts';
+import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
+import { alreadyTaken, Problem } from '../../core/http/problem.ts';
+import { ownedRecord } from '../../core/http/resolvers.ts';
+import { Bookmark, type BookmarkChanges, type BookmarkQuery, type NewBookmark } from './schema.ts';
+import { urlKey } from './url.ts';
+
+const ORDERS: Record<BookmarkQuery['sort'], Order> = {
+  newest: NEWEST_FIRST,
+  title: { orderBy: ['sort_title', 'id'] },
+};
+
+export const bookmark = ownedRecord('bookmarks', Bookmark);
+
+export function listBookmarks(
+  db: Database,
+  ownerId: string,
+  { sort, limit, cursor }: BookmarkQuery,
+): Promise<Page<Bookmark>> {
+  const sql = 'select * from bookmarks where owner_id = :ownerId';
+  return db.query.page(Bookmark, sql, { ownerId }, { ...ORDERS[sort], limit, cursor });
+}
+
+export function findByUrl(db: Database, ownerId: string, url: string): Promise<Bookmark | null> {
+  return db.prisma.bookmark.findFirst({ where: { ownerId, urlKey: urlKey(url) } });
+}
+
+export async function createBookmark(
+  db: Database,
+  ownerId: string,
+  input: NewBookmark,
+): Promise<Bookmark> {
+  const data = { ...input, ownerId, urlKey: urlKey(input.url) };
+  const [created] = await db.prisma.bookmark.createManyAndReturn({ data, skipDuplicates: true });
+  if (created) return created;
+  const existing = await findByUrl(db, ownerId, input.url);
+  throw existing ? duplicateOf(existing) : new Problem(409, 'core.conflict');
+}
+
+export async function updateBookmark(
+  db: Database,
+  ownerId: string,
+  id: string,
+  changes: BookmarkChanges,
+): Promise<Bookmark> {
+  const existing = changes.url ? await findByUrl(db, ownerId, changes.url) : null;
+  if (existing && existing.id !== id) throw duplicateOf(existing);
+  const data = { ...changes, urlKey: changes.url && urlKey(changes.url) };
+  return db.prisma.bookmark.update({ where: { id, ownerId }, data });
+}
+
+export async function deleteBookmark(db: Database, ownerId: string, id: string): Promise<void> {
+  await db.prisma.bookmark.delete({ where: { id, ownerId } });
+}
+
+function duplicateOf({ id }: Bookmark): Problem {
+  return alreadyTaken('url', 'bookmarks.duplicate_url', `/api/bookmarks/${id}`);
+}

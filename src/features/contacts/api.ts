@@ -1,0 +1,58 @@
+import { pageOf } from '../../core/db/paging.ts';
+import { requireCurrent } from '../../core/http/etag.ts';
+import { type Route, route } from '../../core/http/route.ts';
+import {
+  contact,
+  createContact,
+  deleteContact,
+  listContacts,
+  updateContact,
+} from './repository.ts';
+import { Contact, ContactChanges, ContactQuery } from './schema.ts';
+
+export const contactApi: Route[] = [
+  route('GET', '/api/contacts', {
+    summary: 'List or search contacts',
+    query: ContactQuery,
+    response: pageOf(Contact),
+    handler: ({ db, user, query }) => listContacts(db, user.id, query),
+  }),
+
+  route('POST', '/api/contacts', {
+    summary: 'Add a contact',
+    transactional: true,
+    body: ContactChanges,
+    response: Contact,
+    status: 201,
+    handler: ({ db, user, body }) => createContact(db, user.id, body),
+  }),
+
+  route('GET', '/api/contacts/:id', {
+    summary: 'Get a contact',
+    resolve: { contact },
+    response: Contact,
+    handler: ({ contact }) => contact,
+  }),
+
+  route('PATCH', '/api/contacts/:id', {
+    summary: 'Change a contact',
+    transactional: true,
+    resolve: { contact },
+    body: ContactChanges,
+    response: Contact,
+    handler({ db, user, request, contact, body }) {
+      requireCurrent(request, contact);
+      return updateContact(db, user.id, contact, body);
+    },
+  }),
+
+  route('DELETE', '/api/contacts/:id', {
+    summary: 'Delete a contact',
+    transactional: true,
+    resolve: { contact },
+    handler({ db, user, request, contact }) {
+      requireCurrent(request, contact);
+      return deleteContact(db, user.id, contact.id);
+    },
+  }),
+];

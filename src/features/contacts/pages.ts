@@ -1,0 +1,66 @@
+import { requireCurrent } from '../../core/http/etag.ts';
+import { page, type Route } from '../../core/http/route.ts';
+import { editForm } from '../../core/pages/forms.ts';
+import { redirect, view } from '../../core/pages/page.ts';
+import { joinTags } from '../../core/tags/schema.ts';
+import { chosenName } from './names.ts';
+import {
+  contact,
+  createContact,
+  deleteContact,
+  listContacts,
+  updateContact,
+} from './repository.ts';
+import { ContactForm, ContactQuery } from './schema.ts';
+
+export const contactPages: Route[] = [
+  page('GET', '/contacts', {
+    query: ContactQuery,
+    handler: async ({ db, user, query }) =>
+      view('contacts/index', await listContacts(db, user.id, query)),
+  }),
+
+  page('POST', '/contacts/new', {
+    transactional: true,
+    form: 'contacts/new',
+    body: ContactForm,
+    async handler({ db, user, body }) {
+      const { id } = await createContact(db, user.id, body);
+      return redirect(`/contacts/${id}`, 'contacts.added');
+    },
+  }),
+
+  page('GET', '/contacts/:id', {
+    resolve: { contact },
+    handler: ({ contact }) => view('contacts/_show', { contact }),
+  }),
+
+  page('GET', '/contacts/:id/edit', {
+    resolve: { contact },
+    handler({ contact }) {
+      const form = editForm(contact, { name: chosenName(contact), tags: joinTags(contact.tags) });
+      return view('contacts/_edit', { contact, form });
+    },
+  }),
+
+  page('POST', '/contacts/:id/edit', {
+    transactional: true,
+    form: 'contacts/_edit',
+    resolve: { contact },
+    body: ContactForm,
+    async handler({ db, user, request, contact, body }) {
+      requireCurrent(request, contact);
+      await updateContact(db, user.id, contact, body);
+      return redirect(`/contacts/${contact.id}`, 'contacts.saved');
+    },
+  }),
+
+  page('POST', '/contacts/:id/delete', {
+    transactional: true,
+    resolve: { contact },
+    async handler({ db, user, contact }) {
+      await deleteContact(db, user.id, contact.id);
+      return redirect('/contacts', 'contacts.deleted');
+    },
+  }),
+];

@@ -1,0 +1,45 @@
+import type { Database } from '../../core/db/database.ts';
+import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
+import { ownedRecord } from '../../core/http/resolvers.ts';
+import { chosenName, requireName } from './names.ts';
+import { Contact, type ContactChanges, type ContactQuery } from './schema.ts';
+
+const ORDERS: Record<ContactQuery['sort'], Order> = {
+  name: { orderBy: ['sort_name', 'sort_first_name', 'id'] },
+  newest: NEWEST_FIRST,
+};
+
+export const contact = ownedRecord('contacts', Contact);
+
+export function listContacts(
+  db: Database,
+  ownerId: string,
+  { sort, limit, cursor }: ContactQuery,
+): Promise<Page<Contact>> {
+  const sql = 'select * from contacts where owner_id = :ownerId';
+  return db.query.page(Contact, sql, { ownerId }, { ...ORDERS[sort], limit, cursor });
+}
+
+export async function createContact(
+  db: Database,
+  ownerId: string,
+  input: ContactChanges,
+): Promise<Contact> {
+  const data = { ...input, ownerId, name: requireName(input) };
+  return Contact.parse(await db.prisma.contact.create({ data }));
+}
+
+export async function updateContact(
+  db: Database,
+  ownerId: string,
+  current: Contact,
+  changes: ContactChanges,
+): Promise<Contact> {
+  const name = requireName({ ...current, name: chosenName(current), ...changes });
+  const where = { id: current.id, ownerId };
+  return Contact.parse(await db.prisma.contact.update({ where, data: { ...changes, name } }));
+}
+
+export async function deleteContact(db: Database, ownerId: string, id: string): Promise<void> {
+  await db.prisma.contact.delete({ where: { id, ownerId } });
+}

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { PageQuery } from '../../core/db/paging.ts';
+import { line, text, timestamps } from '../../core/fields.ts';
+import { TagLine, Tags } from '../../core/tags/schema.ts';
+
+const StoredEntries = z.array(z.object({ label: z.string(), value: z.string() }));
+
+export const Contact = z.object({
+  id: z.string(),
+  name: z.string(),
+  firstName: z.string(),
+  lastName: z.string(),
+  organization: z.string(),
+  jobTitle: z.string(),
+  birthday: z.string().nullable(),
+  note: z.string(),
+  tags: z.array(z.string()),
+  emails: StoredEntries,
+  phones: StoredEntries,
+  addresses: StoredEntries,
+  urls: StoredEntries,
+  ...timestamps,
+});
+export type Contact = z.output<typeof Contact>;
+
+export function isBirthday(value: string): boolean {
+  // 2000 was a leap year, so --02-29 passes.
+  return z.iso.date().safeParse(value.replace(/^-(?=-)/, '2000')).success;
+}
+
+const Birthday = z
+  .string()
+  .trim()
+  .refine((value) => value === '' || isBirthday(value), 'contacts.invalid_birthday')
+  .nullable()
+  .overwrite((value) => value || null)
+  .describe('YYYY-MM-DD, or --MM-DD when the year is not known');
+
+// Values are kept as they were written: address books are full of odd ones that still mean something.
+const entries = (value: z.ZodString) =>
+  z.array(z.object({ label: line(200).default(''), value: value.min(1) })).max(100);
+
+export const ContactChanges = z
+  .object({
+    name: line(2048).describe('The display name. Left empty, it is derived from the other fields'),
+    firstName: line(1000),
+    lastName: line(1000),
+    organization: line(2048),
+    jobTitle: line(2048),
+    birthday: Birthday,
+    note: text(100_000),
+    tags: Tags,
+    emails: entries(line(2048)),
+    phones: entries(line(2048)),
+    addresses: entries(text(8192).trim()),
+    urls: entries(line(8192)),
+  })
+  .partial();
+export type ContactChanges = z.output<typeof ContactChanges>;
+
+const { emails, phones, addresses, urls } = ContactChanges.shape;
+
+// A form sends nothing for a list whose rows were all emptied.
+export const ContactForm = ContactChanges.extend({
+  tags: TagLine.optional(),
+  emails: emails.default([]),
+  phones: phones.default([]),
+  addresses: addresses.default([]),
+  urls: urls.default([]),
+});
+
+export const ContactQuery = PageQuery.extend({
+  sort: z.enum(['name', 'newest']).default('name'),
+});
+export type ContactQuery = z.output<typeof ContactQuery>;

@@ -1,0 +1,47 @@
+import type { FastifyInstance } from 'fastify';
+import { buildApp } from './app.ts';
+import type { Config } from './config.ts';
+import { migrate } from './core/db/migrations/run.ts';
+import { addressOf, codeOf, messageOf, StartError } from './core/errors.ts';
+import { closeServices, openServices, requireDatabaseUrl } from './core/services.ts';
+import { stopSignal } from './core/stop-signal.ts';
+
+const DRAIN_MS = 8000;
+
+/** Migrates, listens, and returns once a stop signal has come and the app has drained. */
+export async function serve(config: Config): Promise<void> {
+  const stopped = stopSignal();
+  for (const script of await migrate(requireDatabaseUrl(config))) console.log(`Applied ${script}`);
+
+  const services = await openServices(config);
+  try {
+    const app = await buildApp(services);
+    await listen(app, config);
+    await announce(app, config);
+    await stopped;
+    setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
+    await app.close();
+  } finally {
+    await closeServices(services);
+  }
+}
+
+async function listen(app: FastifyInstance, { HOST, PORT }: Config): Promise<void> {
+  await app.ready();
+  try {
+    await app.listen({ host: HOST, port: PORT });
+  } catch (error) {
+    throw new StartError(
+      codeOf(error) === 'EADDRINUSE'
+        ? `Port ${PORT} is already in use. Stop what uses it, or set PORT to another.`
+        : `Cannot listen on HOST ${HOST}, PORT ${PORT}: ${messageOf(error)}`,
+    );
+  }
+}
+
+async function announce(app: FastifyInstance, { PUBLIC_URL, REDIS_URL }: Config): Promise<void> {
+  const store = app.services.redis ? `Redis at ${addressOf(REDIS_URL ?? '')}` : 'Postgres';
+  const notes = await Promise.all(app.features.map((each) => each.startNote?.(app.services)));
+  const lines = [`Running at ${PUBLIC_URL} (sign-ins are kept in ${store})`, ...notes];
+  console.log(lines.filter(Boolean).join('\n'));
+}
