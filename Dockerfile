@@ -1,0 +1,23 @@
+ARG BASE=node:24-slim
+
+FROM ${BASE} AS build
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --include=dev --ignore-scripts --no-audit --no-fund
+COPY prisma.config.ts tsconfig.json ./
+COPY prisma prisma
+RUN node node_modules/prisma/build/index.js generate
+# Prisma's command line is an optional peer of its client, so --omit=dev alone would keep it.
+RUN npm ci --omit=dev --omit=optional --ignore-scripts --no-audit --no-fund
+
+FROM ${BASE}
+ENV NODE_ENV=production HOST=0.0.0.0 DATA_DIR=/data
+WORKDIR /app
+RUN mkdir /data && chown node:node /data
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/src/generated src/generated
+COPY . .
+USER node
+EXPOSE 8080
+# No shell and no npm in between, so SIGTERM reaches Node.
+CMD ["node", "src/main.ts"]

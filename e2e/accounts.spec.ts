@@ -1,0 +1,85 @@
+import { expect, fill, follow, press, signedIn, signIn, test } from './support/fixtures.ts';
+
+test('register, sign out, and sign in again', async ({ page, checkPage }, { project }) => {
+  const email = `new-${project.name}@localhost`;
+  await page.goto('/');
+  await checkPage();
+  await follow(page, 'Create an account');
+  await fill(page, { Name: 'Lê <b>An</b>', Email: 'not an address', Password: 'a long password' });
+  await press(page, 'Create an account');
+  await expect(page.getByLabel('Email')).toHaveAccessibleDescription(/name@example.com/);
+  await expect(page.getByLabel('Name', { exact: true })).toHaveValue('Lê <b>An</b>');
+  await checkPage();
+
+  await fill(page, { Email: email, Password: 'a long password' });
+  await press(page, 'Create an account');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Hello, Lê <b>An</b>');
+  await checkPage();
+
+  await press(page, 'Sign out');
+  await page.goto('/account/password');
+  await signIn(page, email, 'not it');
+  await expect(page.getByRole('alert')).toHaveText('Wrong username or password.');
+  await checkPage();
+  await page.getByLabel('Remember me').check();
+  await signIn(page, email, 'a long password');
+  await expect(page).toHaveURL('/account/password');
+});
+
+signedIn('change the profile and the language', async ({ page, checkPage }) => {
+  await page.goto('/account');
+  await checkPage();
+  await fill(page, { Name: 'Trần Bình' });
+  await page.getByLabel('Language').selectOption('Tiếng Việt');
+  await press(page, 'Save');
+  await expect(page.getByRole('status')).toHaveText('Đã lưu hồ sơ.');
+  await expect(page.locator('html')).toHaveAttribute('lang', 'vi');
+  await checkPage();
+  await page.reload();
+  await expect(page.getByRole('status')).toHaveCount(0);
+});
+
+test('revoke a device, change the password, sign out everywhere', async ({
+  page,
+  user,
+  request,
+  checkPage,
+}) => {
+  const { token } = await (await request.post('/api/auth/generate-token', { data: user })).json();
+  await page.goto('/account/sessions');
+  await expect(page.getByText('signed in on 2 devices')).toBeVisible();
+  await checkPage();
+  await press(page, 'Revoke');
+  await expect(page.getByText('signed in on 1 device.')).toBeVisible();
+  const headers = { authorization: `Bearer ${token}` };
+  expect((await request.get('/api/sessions', { headers })).status()).toBe(401);
+
+  await follow(page, 'Password');
+  await fill(page, { 'Current password': user.password, 'New password': 'another password' });
+  await press(page, 'Change password');
+  await expect(page.getByRole('status')).toContainText('Password changed');
+  await checkPage();
+
+  await follow(page, 'Devices');
+  await press(page, 'Sign out everywhere');
+  await signIn(page, user.username, 'another password');
+  await expect(page).toHaveURL('/');
+});
+
+test('delete the account', async ({ page, user, checkPage }) => {
+  await page.goto('/account/delete');
+  await checkPage();
+  await fill(page, { Password: user.password });
+  await press(page, 'Delete my account');
+  await expect(page.getByRole('status')).toHaveText('Your account has been deleted.');
+  await follow(page, 'Sign in');
+  await signIn(page, user.username, user.password);
+  await expect(page.getByRole('alert')).toBeVisible();
+});
+
+signedIn('error pages stand in the frame', async ({ page, checkPage }) => {
+  await page.goto('/no/such/page?_debug_links=true');
+  await expect(page).toHaveTitle(/^Not found/);
+  await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
+  await checkPage();
+});

@@ -1,0 +1,34 @@
+import { confirmDelete, expect, follow, press, signIn, test } from './support/fixtures.ts';
+
+test('find, promote, lock and delete a user', async ({ page, newUser, request, checkPage }) => {
+  const user = await newUser('Đặng Thu');
+  const { token } = await (await request.post('/api/auth/generate-token', { data: user })).json();
+  const headers = { authorization: `Bearer ${token}` };
+  const statusOfUser = async () => (await request.get('/api/admin/users', { headers })).status();
+
+  await page.goto('/admin');
+  await signIn(page, 'admin@localhost', 'admin');
+  await expect(page).toHaveURL('/admin/users');
+  await checkPage();
+  await page.getByRole('searchbox').fill(user.username);
+  await page.getByRole('searchbox').press('Enter');
+  await expect(page.locator('tbody tr')).toHaveCount(1);
+  await follow(page, 'Đặng Thu');
+
+  expect(await statusOfUser()).toBe(403);
+  await page.getByLabel('Administrator').check();
+  await press(page, 'Save roles');
+  await expect(page.getByRole('status')).toHaveText('Roles saved.');
+  expect(await statusOfUser()).toBe(200);
+
+  await press(page, 'Lock');
+  await expect(page.getByRole('status')).toHaveText('The user is locked.');
+  expect(await statusOfUser()).toBe(401);
+  await checkPage();
+  await press(page, 'Unlock');
+  await press(page, 'End sign-ins');
+  await expect(page.getByRole('status')).toHaveText('The user is signed out everywhere.');
+
+  await confirmDelete(page);
+  await expect(page.getByRole('status')).toHaveText('The user has been deleted.');
+});

@@ -1,0 +1,50 @@
+import {
+  confirmDelete,
+  expect,
+  fill,
+  follow,
+  press,
+  signedIn as test,
+} from './support/fixtures.ts';
+
+test('add, edit and delete a contact', async ({ page, checkPage, javaScriptEnabled }) => {
+  await page.goto('/contacts');
+  await follow(page, 'New contact');
+  await press(page, 'Save');
+  await expect(page.getByRole('alert')).toContainText('Give a name');
+
+  await fill(page, {
+    'First name': 'Đức',
+    'Last name': 'Nguyễn',
+    Birthday: '30 February',
+    Email: 'duc@example.com',
+    Address: '1 Hill Road\nHuế',
+  });
+  await press(page, 'Save');
+  await expect(page.getByLabel('Birthday')).toHaveAccessibleDescription(/real date/);
+  await expect(page.getByLabel('Email').first()).toHaveValue('duc@example.com');
+  await checkPage();
+  await fill(page, { Birthday: '--02-29' });
+  await press(page, 'Save');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Đức Nguyễn');
+  await expect(page.getByText('Feb 29')).toBeVisible();
+  await checkPage();
+
+  await follow(page, 'Edit');
+  await page.getByLabel('Email').first().clear();
+  await fill(page, { 'Last name': 'Trần', Phone: '+84 24 1234' });
+  if (javaScriptEnabled) {
+    await press(page.getByRole('group', { name: 'Phone' }), 'Add another');
+    await page.keyboard.type('555 0100');
+  }
+  await press(page, 'Save');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Đức Trần');
+  await expect(page.locator('[href^="tel:"]')).toHaveCount(javaScriptEnabled ? 2 : 1);
+  await expect(page.getByText('duc@example.com')).toHaveCount(0);
+
+  await follow(page, 'Contacts');
+  await checkPage();
+  await follow(page, 'Đức Trần');
+  await confirmDelete(page);
+  await expect(page.getByText('No contacts yet')).toBeVisible();
+});

@@ -1,0 +1,44 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { exitWithError } from '../src/core/errors.ts';
+import { withEmbedded } from './embedded/index.ts';
+import { freePort } from './embedded/system.ts';
+import { run } from './run.ts';
+import { provideBrowser, provideRedis } from './test-tools.ts';
+
+// `npm test -- test/bookmarks e2e/contacts.spec.ts` runs only those.
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['test', 'e2e'];
+const browserTests = chosen.filter((path) => path.startsWith('e2e'));
+const nodeTests = chosen
+  .filter((path) => !browserTests.includes(path))
+  .map((path) => (path.endsWith('.ts') ? path : join(path, '**/*.test.ts')));
+
+async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Promise<boolean> {
+  const env = { TEST_DATABASE_URL: urls.DATABASE_URL, TEST_REDIS_URL: urls.REDIS_URL };
+  const results: boolean[] = [];
+  if (nodeTests.length) {
+    const flags = [
+      '--test',
+      '--test-concurrency=2',
+      '--test-timeout=900000',
+      '--test-reporter=spec',
+    ];
+    results.push(await run(process.execPath, [...flags, ...nodeTests], env));
+  }
+  if (browserTests.length) {
+    const browser = { TEST_BROWSER: await provideBrowser(), TEST_PORT: String(await freePort()) };
+    results.push(await run('playwright', ['test', ...browserTests], { ...env, ...browser }));
+  }
+  return results.every(Boolean);
+}
+
+const DATA_DIR = mkdtempSync(join(tmpdir(), 'test-stores-'));
+process.on('exit', () => rmSync(DATA_DIR, { recursive: true, force: true }));
+try {
+  await provideRedis();
+  const { TEST_DATABASE_URL: DATABASE_URL, TEST_REDIS_URL: REDIS_URL } = process.env;
+  process.exitCode = (await withEmbedded({ DATA_DIR, DATABASE_URL, REDIS_URL }, runTests)) ? 0 : 1;
+} catch (error) {
+  exitWithError(error);
+}

@@ -1,0 +1,169 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { z } from 'zod';
+import { features } from '../../src/app.ts';
+import { route } from '../../src/core/http/route.ts';
+import { assertInvalid, PASSWORD, startApp } from '../support/app.ts';
+
+const rename = (name, finish) =>
+  route('POST', `/api/${name}`, {
+    transactional: true,
+    response: z.object({ ok: z.boolean() }),
+    async handler({ db, user }) {
+      await db.prisma.user.update({ where: { id: user.id }, data: { name } });
+      return finish(db);
+    },
+  });
+const sample = {
+  name: 'sample',
+  routes: [
+    rename('commits', () => ({ ok: true, secret: 'not in the schema' })),
+    rename('throws', () => Promise.reject(new Error('the cause'))),
+    rename('bad-reply', () => ({ ok: 'yes' })),
+    rename('bad-row', (db) => db.query.execute('update users set name = null')),
+    rename('bad-commit', async ({ query }) => {
+      await query.execute('create table t (n int unique deferrable initially deferred)');
+      await query.execute('insert into t values (1), (1)');
+      return { ok: true };
+    }),
+    route('GET', '/api/agent', {
+      resolve: { agent: ({ request }) => request.headers['x-agent'] ?? null },
+      response: z.string(),
+      handler: ({ agent }) => agent,
+    }),
+  ],
+};
+const log = [];
+const logStream = { write: (line) => log.push(line) };
+const { visitor, newUser } = await startApp(
+  { LOG_LEVEL: 'trace' },
+  { features: [...features, sample], logStream },
+);
+const user = await newUser();
+
+test('a transactional route commits before it answers, or changes nothing', async () => {
+  assert.deepEqual((await user.post('/api/commits')).body, { ok: true });
+  for (const [name, status] of Object.entries({
+    throws: 500,
+    'bad-reply': 500,
+    'bad-row': 500,
+    'bad-commit': 409,
+  })) {
+    const reply = await user.post(`/api/${name}`);
+    assert.equal(reply.status, status, name);
+    assert.doesNotMatch(reply.text, /the cause|users/);
+    assert.equal((await user.get('/api/secure/user/info')).body.name, 'commits');
+  }
+});
+
+test("an app's own resolver gives its value, or 404", async () => {
+  assert.equal((await user.get('/api/agent', { 'x-agent': 'curl' })).text, 'curl');
+  assert.equal((await user.get('/api/agent')).status, 404);
+});
+
+test('no token, password or hash reaches the log', async () => {
+  await visitor.post(
+    `/api/user-login?userName=${user.username}&pwd=${encodeURIComponent(PASSWORD)}`,
+  );
+  await visitor.post('/api/auth/generate-token', `{"password": "${PASSWORD}"`, {
+    'content-type': 'application/json',
+  });
+  await user.post('/api/bad-row');
+  await user.get(`/nowhere?token=${user.token}`);
+  assert.match(log.join(''), /"path":"\/api\/user-login"/);
+  assert.match(log.join(''), /not-null constraint/);
+  assert.doesNotMatch(log.join(''), /long.{1,3}password|argon2|eyJ/);
+});
+
+test('each kind of bad request gets its problem', async () => {
+  const patch = (body, type) => user.patch('/api/account', body, { 'content-type': type });
+  for (const [reply, status, code] of [
+    [await patch('{', 'application/json'), 400, 'bad_json'],
+    [await patch('{"__proto__": {}}', 'application/json'), 400, 'bad_json'],
+    [await user.get('/api/%zz'), 400, 'bad_url'],
+    [await visitor.get('/api/sessions'), 401, 'unauthenticated'],
+    [await user.get('/api/nothing'), 404, 'not_found'],
+    [await user.delete(`/api/sessions/${'x'.repeat(500)}`), 404, 'not_found'],
+    [await user.put('/api/sessions?a=b', 'x'), 405, 'method_not_allowed'],
+    [await patch(`"${'x'.repeat(3_000_000)}"`, 'application/json'), 413, 'too_large'],
+    [await patch('x', 'text/plain'), 415, 'unsupported_media_type'],
+    [await patch('name=x', 'application/x-www-form-urlencoded'), 415, 'unsupported_media_type'],
+    [await patch('[]', 'application/json'), 422, 'validation_failed'],
+  ]) {
+    assert.partialDeepStrictEqual(reply.body, { status, code });
+    assert.equal(reply.status, status);
+    assert.match(reply.headers['content-type'], /^application\/problem\+json/);
+    assert.doesNotMatch(reply.body.title + reply.body.detail, /core\./);
+  }
+  assert.match((await user.put('/api/sessions')).headers.allow, /^GET, HEAD, DELETE/);
+});
+
+test('a NUL or a lone surrogate is refused by field', async () => {
+  for (const name of ['a\0b', 'a\uD800b']) {
+    assertInvalid(await user.patch('/api/account', { name }), 'name');
+    assertInvalid(
+      await visitor.post('/api/auth/generate-token', { username: name, password: 'x' }),
+      'username',
+    );
+  }
+});
+
+test("errors come in the user's language, else the header's, else English", async () => {
+  const ask = (client, header) =>
+    client.post('/api/auth/register', {}, { 'accept-language': header });
+  for (const [header, language] of [
+    ['vi-VN', 'vi'],
+    ['fr, en;q=0.5, vi;q=0.8', 'vi'],
+    ['vi;q=0, *', 'en'],
+    ['de', 'en'],
+    [';;', 'en'],
+  ]) {
+    assert.equal((await ask(visitor, header)).headers['content-language'], language, header);
+  }
+  const chooser = await newUser();
+  await chooser.patch('/api/account', { language: 'vi' });
+  const { body } = await ask(chooser, 'en');
+  assert.equal(body.title, 'Dữ liệu không hợp lệ');
+  assert.deepEqual(body.errors[0], {
+    field: 'name',
+    messages: ['Mục này là bắt buộc.'],
+    type: 'FIELD',
+  });
+});
+
+test('pages enforce a CSP that allows no inline script', async () => {
+  const { headers } = await visitor.get('/login');
+  assert.match(headers['content-security-policy'], /script-src 'self';/);
+  assert.doesNotMatch(headers['content-security-policy'], /unsafe/);
+});
+
+test('bundles are hashed, compressed and cached for good', async () => {
+  const linksOf = async (path) => (await visitor.get(path)).text.match(/\/[\w/-]+\.(css|js)\b/g);
+  const [bundles, singles] = [await linksOf('/login'), await linksOf('/login?_debug_links=true')];
+  assert.equal(bundles.length, 2);
+  let joined = '';
+  for (const path of bundles) {
+    assert.match(path, /-[0-9a-f]{16}\./);
+    const plain = await visitor.get(path);
+    assert.match(plain.headers['cache-control'], /max-age=31536000, immutable/);
+    assert.deepEqual(
+      gunzipSync((await visitor.get(path, { 'accept-encoding': 'gzip' })).bytes),
+      plain.bytes,
+    );
+    assert.deepEqual(
+      brotliDecompressSync((await visitor.get(path, { 'accept-encoding': 'gzip, br' })).bytes),
+      plain.bytes,
+    );
+    joined += plain.text;
+  }
+  assert.ok(singles.length > 2);
+  for (const path of singles) assert.ok(joined.includes((await visitor.get(path)).text), path);
+});
+
+test('static files have ETags and byte ranges', async () => {
+  const get = (headers) => visitor.get('/icons/logo.svg', headers);
+  assert.equal((await get({ 'if-none-match': (await get()).headers.etag })).status, 304);
+  assert.partialDeepStrictEqual(await get({ range: 'bytes=1-3' }), { status: 206, text: 'svg' });
+  assert.equal((await get({ range: 'bytes=99999-' })).status, 416);
+});

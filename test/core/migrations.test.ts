@@ -1,0 +1,182 @@
+import assert from 'node:assert/strict';
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { info, migrate, undo } from '../../src/core/db/migrations/run.ts';
+import { readScripts } from '../../src/core/db/migrations/scripts.ts';
+import { newDatabase, scratchFolder, sql } from '../support/stores.ts';
+
+async function project(files) {
+  const [folder, url] = [scratchFolder(), await newDatabase()];
+  const write = (more) => {
+    for (const [name, text] of Object.entries(more)) writeFileSync(join(folder, name), text);
+  };
+  write(files);
+  return {
+    folder,
+    write,
+    remove: (name) => rmSync(join(folder, name)),
+    migrate: () => migrate(url, folder),
+    undo: () => undo(url, folder),
+    info: () => info(url, folder),
+    sql: (text) => sql(url, text),
+    history: () => sql(url, 'select * from flyway_schema_history order by installed_rank'),
+    tables: async () =>
+      (
+        await sql(url, `select tablename from pg_tables where schemaname = 'public' order by 1`)
+      ).map((row) => row.tablename),
+  };
+}
+
+test('versions run in numeric order, then repeatable scripts, and are recorded as Flyway does', async () => {
+  const order = [
+    'V1__a_b.sql',
+    'V2__c.sql',
+    'V2.1__d.sql',
+    'V2_2__e.sql',
+    'V2.10__f.sql',
+    'V9__g.sql',
+    'V10__h.sql',
+    "V11__it's.sql",
+    'R__a.sql',
+    'R__b.sql',
+  ];
+  const db = await project(
+    Object.fromEntries(order.map((name) => [name, 'select 1 -- no semicolon'])),
+  );
+  assert.deepEqual(await db.migrate(), order);
+  assert.deepEqual(await db.migrate(), []);
+  const history = await db.history();
+  assert.deepEqual(
+    history.map((row) => row.version),
+    ['1', '2', '2.1', '2.2', '2.10', '9', '10', '11', null, null],
+  );
+  assert.deepEqual(Object.keys(history[0]), [
+    'installed_rank',
+    'version',
+    'description',
+    'type',
+    'script',
+    'checksum',
+    'installed_by',
+    'installed_on',
+    'execution_time',
+    'success',
+  ]);
+  assert.partialDeepStrictEqual(history[0], {
+    installed_rank: 1,
+    description: 'a b',
+    type: 'SQL',
+    script: 'V1__a_b.sql',
+    success: true,
+  });
+  assert.deepEqual(await db.tables(), ['flyway_schema_history']);
+});
+
+test('the checksum is a signed CRC-32 without line ends or a byte-order mark', async () => {
+  const db = await project({
+    'V1__a.sql': '123456789',
+    'V2__b.sql': '\uFEFF123\r\n456\r78\n\n9\n',
+  });
+  // 0xCBF43926 is the check value of CRC-32.
+  assert.deepEqual(
+    readScripts(db.folder).map((script) => script.checksum),
+    [-873187034, -873187034],
+  );
+});
+
+test('a repeatable script runs again when it changes', async () => {
+  const db = await project({ 'R__view.sql': 'create or replace view v as select 1 as n' });
+  await db.migrate();
+  db.write({ 'R__view.sql': 'create or replace view v as select 2 as n' });
+  assert.deepEqual(await db.migrate(), ['R__view.sql']);
+  assert.deepEqual(await db.sql('select n from v'), [{ n: 2 }]);
+  assert.equal((await db.history()).length, 2);
+});
+
+test('undo makes the highest version pending again', async () => {
+  const db = await project({
+    'V1__a.sql': 'create table a ()',
+    'V2__b.sql': 'create table b ()',
+    'U2__b.sql': 'drop table b',
+  });
+  await db.migrate();
+  assert.deepEqual(await db.undo(), ['U2__b.sql']);
+  assert.deepEqual(await db.tables(), ['a', 'flyway_schema_history']);
+  assert.deepEqual(
+    (await db.info()).map(({ state }) => state),
+    ['applied', 'pending'],
+  );
+  await assert.rejects(db.undo(), /V1__a.sql has no undo script/);
+  assert.deepEqual(await db.migrate(), ['V2__b.sql']);
+});
+
+for (const [fault, cause, message] of [
+  ['an edited', (db) => db.write({ 'V1__a.sql': 'select 2' }), /V1__a.sql was edited/],
+  ['a missing', (db) => db.remove('V1__a.sql'), /V1__a.sql was applied, but its file is missing/],
+  ['a duplicate', (db) => db.write({ 'V3.0__x.sql': '' }), /Duplicate .*V3.0__x.sql and V3__b.sql/],
+  ['an out-of-order', (db) => db.write({ 'V2__late.sql': '' }), /V2__late.sql is out of order/],
+  ['a misnamed', (db) => db.write({ 'V5_oops.sql': '' }), /V5_oops.sql must be named/],
+  [
+    'a recorded failure of a',
+    (db) => db.sql('update flyway_schema_history set success = false'),
+    /V1__a.sql is recorded as failed/,
+  ],
+]) {
+  test(`${fault} migration is named, and nothing runs`, async () => {
+    const db = await project({ 'V1__a.sql': 'select 1', 'V3__b.sql': 'select 1' });
+    await db.migrate();
+    await cause(db);
+    db.write({ 'V4__next.sql': 'create table next ()' });
+    await assert.rejects(db.migrate(), message);
+    assert.deepEqual(await db.tables(), ['flyway_schema_history']);
+  });
+}
+
+test('a failed migration leaves nothing behind, even with a commit of its own', async () => {
+  const db = await project({
+    'V1__a.sql': 'create table a ()',
+    'V2__b.sql': 'begin; create table b (); COMMIT; select 1 / 0;',
+  });
+  await assert.rejects(db.migrate(), /V2__b.sql failed and was rolled back: division by zero/);
+  assert.deepEqual(await db.tables(), ['a', 'flyway_schema_history']);
+  assert.equal((await db.history()).length, 1);
+});
+
+test("a script's search path does not outlast it", async () => {
+  const db = await project({
+    'V1__dump.sql': `select set_config('search_path', '', false)`,
+    'V2__b.sql': 'create table b ()',
+  });
+  await db.migrate();
+  assert.deepEqual(await db.tables(), ['b', 'flyway_schema_history']);
+});
+
+test('runs that start together apply each script once', async () => {
+  const db = await project({ 'V1__a.sql': 'create table a (); select pg_sleep(0.2)' });
+  assert.deepEqual((await Promise.all([1, 2, 3].map(db.migrate))).flat(), ['V1__a.sql']);
+});
+
+test("a history with Flyway's other kinds of row is taken over", async () => {
+  const db = await project({});
+  await db.migrate();
+  await db.sql(`
+    insert into flyway_schema_history
+      (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)
+    select *, 'flyway', 1, true from (values
+      (0, null, '<< Flyway Schema Creation >>', 'SCHEMA', '"public"', null::int),
+      (1, '2', '<< Flyway Baseline >>', 'BASELINE', '<< Flyway Baseline >>', null),
+      (2, '3', 'kept', 'SQL', 'V3__kept.sql', -873187034),
+      (3, '4', 'gone', 'SQL', 'V4__gone.sql', 1), (4, '4', 'gone', 'DELETE', 'V4__gone.sql', 1),
+      (5, '4.5', 'in Java', 'JDBC', 'db.V4_5__in_Java', null),
+      (6, '5', 'undone', 'SQL', 'V5__undone.sql', 1), (7, '5', 'undone', 'UNDO_SQL', 'U5__undone.sql', 1)
+    ) as rows`);
+  db.write({
+    'V1__old.sql': 'fails',
+    'V2__old.sql': 'fails',
+    'V3__kept.sql': '123456789',
+    'V5__undone.sql': 'select 1',
+  });
+  assert.deepEqual(await db.migrate(), ['V5__undone.sql']);
+  assert.equal((await db.history()).at(-1).installed_rank, 8);
+});

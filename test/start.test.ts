@@ -1,0 +1,117 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { parseEnv } from 'node:util';
+import { freePort, isAlive } from '../scripts/embedded/system.ts';
+import { readSettings, Settings } from '../src/config.ts';
+import { call, launch, launchServer, tokenOf } from './support/processes.ts';
+import { scratchFolder, testSettings } from './support/stores.ts';
+
+const START = ['node', 'scripts/start.ts'];
+
+const pidsIn = (folder) =>
+  readdirSync(folder)
+    .filter((file) => file.endsWith('.json'))
+    .map((file) => JSON.parse(readFileSync(join(folder, file), 'utf8')).pid);
+
+test('data and sign-ins survive a stop and kill -9, in a private folder', async (t) => {
+  const settings = { DATA_DIR: scratchFolder() };
+  let server = await launchServer(t, START, settings);
+  assert.match(server.output, /sign-ins are kept in (Redis|Postgres)/);
+  assert.match(server.output, /john \/ welcome/);
+  const [token, revoked] = [await tokenOf(server.url), await tokenOf(server.url)];
+  await call(server.url, 'DELETE', '/api/auth/secure/logout', { token: revoked });
+
+  const endings = {
+    'everything killed': () => server.killAll(),
+    'only the app killed': () => server.child.kill('SIGKILL') && server.exited,
+    'Ctrl-C': async () => assert.equal(await server.killAll('SIGINT'), 0),
+  };
+  for (const [name, end] of Object.entries(endings)) {
+    await call(server.url, 'PATCH', '/api/account', { token, json: { name } });
+    await end();
+    server = await launchServer(t, START, settings);
+    assert.equal(
+      (await call(server.url, 'GET', '/api/secure/user/info', { token })).body.name,
+      name,
+    );
+    assert.equal((await call(server.url, 'GET', '/api/sessions', { token: revoked })).status, 401);
+  }
+
+  const info = launch(t, ['node', 'scripts/db.ts', 'info'], settings);
+  assert.equal(await info.closed, 0);
+  assert.match(info.output, /applied +V1__accounts.sql/);
+  assert.equal((await call(server.url, 'GET', '/health/ready')).status, 200);
+});
+
+test('SIGTERM to npm stops the app and its stores', async (t) => {
+  const DATA_DIR = scratchFolder();
+  const server = await launchServer(t, ['npm', 'start'], { DATA_DIR });
+  const pids = pidsIn(DATA_DIR);
+  assert.ok(pids.length > 0 && pids.every(isAlive));
+  server.child.kill('SIGTERM');
+  await server.exited;
+  assert.deepEqual(pids.filter(isAlive), []);
+  await assert.rejects(fetch(server.url));
+});
+
+test('with both URLs it starts nothing, and two instances come up together', async (t) => {
+  const settings = await testSettings({ DATA_DIR: join(scratchFolder(), 'data') });
+  const [a, b] = await Promise.all([1, 2].map(() => launchServer(t, START, settings)));
+  const token = await tokenOf(a.url);
+  assert.equal((await call(b.url, 'GET', '/api/sessions', { token })).status, 200);
+  assert.equal(existsSync(settings.DATA_DIR), false);
+});
+
+test('what stops the start is said in one line', async (t) => {
+  const taken = createServer().listen(0, '127.0.0.1');
+  await once(taken, 'listening');
+  t.after(() => taken.close());
+  const closed = `user:hunter2@127.0.0.1:${await freePort()}`;
+  const good = await testSettings();
+  const migrating = launch(t, ['node', 'scripts/db.ts', 'migrate'], good);
+  assert.equal(await migrating.closed, 0);
+
+  for (const [bad, line] of [
+    [{ PORT: String(taken.address().port) }, /^Port \d+ is already in use/],
+    [{ DATABASE_URL: `postgres://${closed}/x` }, /^Cannot reach the database at 127.0.0.1:\d+/],
+    [{ REDIS_URL: `redis://${closed}` }, /^Cannot reach Redis at 127.0.0.1:\d+/],
+    [{ PORT: 'eighty' }, /^Bad setting: PORT must be/],
+    [{ NODE_ENV: 'production', DEMO: '', JWT_SECRET: '' }, /^Bad setting: JWT_SECRET/],
+    [{ ADMIN_EMAIL: 'root@example.com' }, /^Bad setting: ADMIN_PASSWORD/],
+  ]) {
+    const run = launch(t, START, { ...good, ...bad });
+    assert.equal(await run.closed, 1);
+    assert.match(run.output, line);
+    assert.equal(run.output.trim().split('\n').length, 1, run.output);
+    assert.doesNotMatch(run.output, /hunter2/);
+  }
+});
+
+test('each bad setting is named', () => {
+  const bad = {
+    PUBLIC_URL: 'https://a.example/app',
+    JWT_SECRET: 'short',
+    DEMO: 'maybe',
+    TRUST_PROXY: 'nginx',
+    LOG_LEVEL: 'loud',
+    DATABASE_URL: 'mysql://x',
+  };
+  for (const [name, value] of Object.entries(bad)) {
+    assert.throws(() => readSettings({ [name]: value }), new RegExp(`Bad setting: ${name} must`));
+  }
+  assert.deepEqual(readSettings({ TRUST_PROXY: 'loopback, 10.0.0.0/8' }).TRUST_PROXY, [
+    'loopback',
+    '10.0.0.0/8',
+  ]);
+});
+
+test('.env.example lists every setting and changes none', () => {
+  const example = Object.entries(parseEnv(readFileSync('.env.example', 'utf8')));
+  assert.deepEqual(example.map(([name]) => name).sort(), Object.keys(Settings.shape).sort());
+  const given = Object.fromEntries(example.filter(([, value]) => value));
+  assert.deepEqual(readSettings(given), readSettings({}));
+});

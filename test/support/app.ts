@@ -1,0 +1,96 @@
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
+import { after } from 'node:test';
+import { buildApp } from '../../src/app.ts';
+import { migrate } from '../../src/core/db/migrations/run.ts';
+import { closeServices, openServices } from '../../src/core/services.ts';
+import { testConfig } from './stores.ts';
+
+export const PASSWORD = 'a long password';
+
+/** The whole app on a database of its own. It is closed when the test, or the file, ends. */
+export async function startApp(settings = {}, options = {}) {
+  const config = await testConfig(settings);
+  await migrate(config.DATABASE_URL);
+  const services = await openServices(config);
+  const app = await buildApp(services, options);
+  after(async () => {
+    await app.close();
+    await closeServices(services);
+  });
+  await app.ready();
+
+  const visitor = clientOf(app);
+
+  async function signIn(username, password = PASSWORD, extra = {}) {
+    const reply = await visitor.post('/api/auth/generate-token', { username, password, ...extra });
+    assert.equal(reply.status, 200, reply.text);
+    const { token } = reply.body;
+    const client = clientOf(app, { authorization: `Bearer ${token}` });
+    return { ...client, ...(await client.get('/api/secure/user/info')).body, token };
+  }
+
+  async function newUser(name = 'Test User') {
+    const username = `u${randomUUID().slice(0, 8)}`;
+    const user = { name, username, email: `${username}@example.com`, password: PASSWORD };
+    assert.equal((await visitor.post('/api/auth/register', user)).status, 201);
+    return signIn(username);
+  }
+
+  async function browser(userName, pwd = PASSWORD) {
+    const reply = await visitor.post('/api/user-login', { userName, pwd });
+    const [{ name, value }] = reply.cookies;
+    return { ...clientOf(app, { cookie: `${name}=${value}` }), token: value };
+  }
+
+  const signInAdmin = () => signIn('admin@localhost', 'admin');
+  return { ...services, app, visitor, signIn, signInAdmin, newUser, browser };
+}
+
+export function clientOf(app, own = {}) {
+  async function send(method, url, payload = undefined, headers = {}) {
+    const reply = await app.inject({ method, url, payload, headers: { ...own, ...headers } });
+    const isJson = /json/.test(reply.headers['content-type']) && reply.body;
+    return {
+      status: reply.statusCode,
+      headers: reply.headers,
+      cookies: reply.cookies,
+      bytes: reply.rawPayload,
+      text: reply.body,
+      body: isJson ? reply.json() : undefined,
+    };
+  }
+  return {
+    send,
+    get: (url, headers) => send('GET', url, undefined, headers),
+    post: (...args) => send('POST', ...args),
+    put: (...args) => send('PUT', ...args),
+    patch: (...args) => send('PATCH', ...args),
+    delete: (...args) => send('DELETE', ...args),
+    submit: (url, fields = {}, headers = {}) =>
+      send('POST', url, String(new URLSearchParams(fields)), {
+        'content-type': 'application/x-www-form-urlencoded',
+        ...headers,
+      }),
+  };
+}
+
+export const statusOf = async (client) => (await client.get('/api/sessions')).status;
+
+export function assertInvalid(reply, ...fields) {
+  assert.equal(reply.status, 422, reply.text);
+  assert.deepEqual(
+    reply.body.errors.map(({ field }) => field),
+    fields,
+  );
+}
+
+export async function allPages(client, path) {
+  const items = [];
+  for (let cursor = ''; cursor !== null; ) {
+    const { body } = await client.get(`${path}&cursor=${cursor}`);
+    items.push(...body.items);
+    cursor = body.nextCursor;
+  }
+  return items;
+}

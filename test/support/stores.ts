@@ -1,0 +1,58 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pg from 'pg';
+import { findRedisServer, startRedis } from '../../scripts/embedded/redis.ts';
+import { readConfig } from '../../src/config.ts';
+
+const { TEST_DATABASE_URL, TEST_REDIS_URL } = process.env;
+if (!TEST_DATABASE_URL) throw new Error('Run tests through npm: npm test -- path/to/file.test.ts');
+
+export const needsRedis = { skip: !findRedisServer() && 'there is no redis-server' };
+
+export async function sql(url, text, values = undefined) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** An empty database. Its time zone is far from UTC, so that code which assumes UTC fails. */
+export async function newDatabase() {
+  const name = `test_${randomBytes(6).toString('hex')}`;
+  await sql(TEST_DATABASE_URL, `create database ${name}`);
+  await sql(TEST_DATABASE_URL, `alter database ${name} set timezone = 'Asia/Kathmandu'`);
+  return Object.assign(new URL(TEST_DATABASE_URL), { pathname: name }).href;
+}
+
+export async function testSettings(settings = {}) {
+  return {
+    DATABASE_URL: settings.DATABASE_URL ?? (await newDatabase()),
+    REDIS_URL: TEST_REDIS_URL,
+    JWT_SECRET: 'a secret for tests, which is long enough',
+    DEMO: 'true',
+    RATE_LIMIT: 'false',
+    LOG_LEVEL: 'silent',
+    ...settings,
+  };
+}
+
+export const testConfig = async (settings) => readConfig(await testSettings(settings));
+
+/** A folder that only its owner can enter, removed when the process ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'test-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A Redis of the test's own, to fill, freeze or kill. */
+export async function ownRedis(t, folder = scratchFolder(), port = undefined) {
+  const redis = await startRedis(folder, findRedisServer(), port);
+  t.after(() => redis.stop());
+  return { ...redis, folder, port: Number(new URL(redis.url).port) };
+}
