@@ -10,7 +10,7 @@ import { scratchFolder, sql } from '../support/stores.ts';
 import { buildah, buildImage } from './buildah.ts';
 
 const compose = parse(
-  execFileSync('docker-compose', ['--env-file', '/dev/null', 'config'], {
+  execFileSync('docker-compose', ['--env-file', '.env.example', 'config'], {
     encoding: 'utf8',
     env: { PATH: process.env.PATH },
   }),
@@ -59,7 +59,7 @@ test("the image runs with the compose file's settings", async (t) => {
     ...command,
   ];
 
-  let token;
+  let token = null;
   for (const start of ['first', 'second']) {
     const server = await launchServer(t, inImage(Cmd), { PORT });
     token ??= await tokenOf(server.url);
