@@ -6,7 +6,8 @@ COPY package.json package-lock.json ./
 RUN npm ci --include=dev --ignore-scripts --no-audit --no-fund
 COPY prisma.config.ts tsconfig.json ./
 COPY prisma prisma
-RUN node node_modules/prisma/build/index.js generate
+# Generating needs no schema engine; naming one keeps Prisma from downloading it.
+RUN PRISMA_SCHEMA_ENGINE_BINARY=/bin/true node node_modules/prisma/build/index.js generate
 # Prisma's command line is an optional peer of its client, so --omit=dev alone would keep it.
 RUN npm ci --omit=dev --omit=optional --ignore-scripts --no-audit --no-fund
 

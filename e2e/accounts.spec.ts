@@ -66,8 +66,15 @@ test('revoke a device, change the password, sign out everywhere', async ({
   await expect(page).toHaveURL('/');
 });
 
-test('delete the account', async ({ page, user, checkPage }) => {
-  await page.goto('/account/delete');
+test('download my data, and delete the account', async ({ page, user, checkPage }) => {
+  await page.goto('/account/data');
+  await checkPage();
+  const [file] = await Promise.all([
+    page.waitForEvent('download'),
+    follow(page, 'Download my data'),
+  ]);
+  expect(file.suggestedFilename()).toMatch(/-data-.*\.json$/);
+  await follow(page, 'Delete account');
   await checkPage();
   await fill(page, { Password: user.password });
   await press(page, 'Delete my account');

@@ -1,3 +1,4 @@
+import { readFile, writeFile } from 'node:fs/promises';
 import {
   confirmDelete,
   expect,
@@ -72,4 +73,83 @@ test('page through the list, and see it on the home page', async ({ page, checkP
   await page.goto('/');
   await expect(page.locator('.rows .title')).toHaveText(['Three', 'Two', 'One']);
   await checkPage();
+});
+
+const LINKS =
+  'url,title,tags\nexample.com/1,Phở bò,food\nexample.com/2,Bánh mì,"food, c++"\nexample.com/3,Maps,\nftp://example.com,Old,';
+
+test('import a file, and export it again', async ({ page, checkPage }) => {
+  await page.goto('/bookmarks');
+  await follow(page, 'Import');
+  for (const [text, outcome] of [
+    ['x'.repeat(50 * 1024 * 1024 + 1), 'larger than 50 MB'],
+    ['a shopping list', 'not a bookmarks file'],
+    [LINKS, 'Imported: 3. Already there: 0. Skipped: 1.'],
+  ]) {
+    const path = test.info().outputPath('links.csv');
+    await writeFile(path, text);
+    await page.getByLabel('File').setInputFiles(path);
+    await press(page, 'Import');
+    await expect(page.locator('#outcome')).toContainText(outcome);
+  }
+  await expect(page.locator('#outcome li')).toContainText('ftp://example.com');
+  await checkPage();
+
+  const [file] = await Promise.all([page.waitForEvent('download'), follow(page, 'CSV')]);
+  expect(await readFile(await file.path(), 'utf8')).toContain('Bánh mì');
+});
+
+test('search, filter, select and rename', async ({ page, checkPage, javaScriptEnabled }) => {
+  await page.request.post('/api/bookmarks/import', { data: LINKS });
+  const titles = page.locator('.rows .title');
+  await page.goto('/bookmarks');
+  await page.getByRole('searchbox').fill('pho b');
+  if (!javaScriptEnabled) await press(page, 'Search');
+  await expect(titles).toHaveText(['Phở bò']);
+  await follow(page, 'Show all');
+  await follow(page, 'food 2');
+  await expect(titles).toHaveCount(2);
+
+  for (const name of ['Phở bò', 'Bánh mì']) await page.getByRole('checkbox', { name }).check();
+  await page.getByLabel('Tags for the selection').fill('lunch, fo');
+  if (javaScriptEnabled)
+    await expect(page.locator('datalist option')).toHaveAttribute('value', 'lunch, food');
+  await page.getByLabel('Tags for the selection').fill('lunch');
+  await checkPage();
+  await press(page, 'Add tags');
+  await expect(page.getByRole('status')).toHaveText('2 records changed.');
+
+  await follow(page, 'All tags');
+  await page.getByLabel('Tag', { exact: true }).selectOption('c++');
+  await fill(page, { 'New name': 'Lunch' });
+  await press(page, 'Rename');
+  await expect(page.locator('.cloud a')).toHaveText(['food 2', 'Lunch 2']);
+  await checkPage();
+
+  await follow(page, 'Back to the list');
+  await page.getByRole('checkbox', { name: 'Maps' }).check();
+  if (javaScriptEnabled) await press(page, 'Select all');
+  await confirmDelete(page);
+  await expect(titles).toHaveCount(javaScriptEnabled ? 0 : 2);
+});
+
+test('the bookmarklet fills in the form, and says when the link is saved', async ({
+  page,
+  javaScriptEnabled,
+}) => {
+  test.skip(!javaScriptEnabled, 'a bookmarklet is a script');
+  await page.goto('/bookmarks/import');
+  const script = await page.getByRole('link', { name: /^Save to/ }).getAttribute('href');
+  const click = async () =>
+    (
+      await Promise.all([
+        page.waitForEvent('popup'),
+        page.evaluate(script.replace('javascript:', '')),
+      ])
+    )[0];
+  const form = await click();
+  await expect(form.getByLabel('Title')).toHaveValue(/^Import and export/);
+  await press(form, 'Save');
+  await expect(form.getByRole('status')).toHaveText('Bookmark added.');
+  await expect((await click()).getByRole('status')).toContainText('already saved');
 });

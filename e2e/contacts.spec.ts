@@ -48,3 +48,46 @@ test('add, edit and delete a contact', async ({ page, checkPage, javaScriptEnabl
   await confirmDelete(page);
   await expect(page.getByText('No contacts yet')).toBeVisible();
 });
+
+test('an imported contact is found, shows its birthday, and saves unchanged', async ({
+  page,
+  checkPage,
+}) => {
+  const today = new Date().toISOString().slice(5, 10);
+  const lines = [
+    'BEGIN:VCARD',
+    'FN:Zoë "Z" Åberg',
+    'EMAIL:not an address',
+    'TEL;TYPE=cell:ask (0) 555-01',
+    'ADR:;;1 Hill;Town',
+    `BDAY:--${today}`,
+    'CATEGORIES:a\\,b,"c"',
+    'NOTE:\\n indented\\n',
+    'PHOTO:x',
+    'END:VCARD',
+  ];
+  await page.goto('/contacts/import');
+  await page.getByLabel('File').setInputFiles({
+    name: 'a.vcf',
+    mimeType: 'text/vcard',
+    buffer: Buffer.from(lines.join('\r\n')),
+  });
+  await press(page, 'Import');
+  await page.getByText('1 warning').click();
+  await expect(page.getByText('Left out: PHOTO')).toBeVisible();
+  await checkPage();
+  await page.goto('/');
+  await expect(page.getByText('Today')).toBeVisible();
+  await checkPage();
+
+  const stored = async () => ({
+    ...(await (await page.request.get('/api/contacts')).json()).items[0],
+    updatedAt: null,
+  });
+  const before = await stored();
+  await page.goto('/contacts?q=55501');
+  await follow(page, 'Edit');
+  await press(page, 'Save');
+  await expect(page.getByRole('status')).toHaveText('Contact saved.');
+  expect(await stored()).toEqual(before);
+});

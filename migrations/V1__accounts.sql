@@ -3,7 +3,7 @@ create extension if not exists unaccent;
 -- Text as a search compares it: in lower case and without accents.
 create function fold(value text) returns text
   language sql immutable strict parallel safe
-  return lower(unaccent('unaccent', normalize(value, nfkc)) collate "und-x-icu") collate "C";
+  return replace(lower(unaccent('unaccent', normalize(value, nfkc)) collate "und-x-icu"), 'ς', 'σ');
 
 create table users (
   id uuid primary key,

@@ -12,7 +12,9 @@ function whenChanged(name, inputs, output, command) {
   if (last === stamp && existsSync(output)) return;
 
   console.error(`Setting up: ${command}`);
-  const env = { ...process.env, CHECKPOINT_DISABLE: '1' };
+  // Generating needs no schema engine; naming one keeps Prisma from downloading it.
+  const offline = { PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' };
+  const env = { ...process.env, ...offline };
   const { status, stdout, stderr } = spawnSync(command, { shell: true, env, encoding: 'utf8' });
   if (status !== 0) {
     console.error(`${stdout}${stderr}\nSet-up failed: ${command}`);

@@ -8,6 +8,13 @@ import { runServer, type Server } from './server.ts';
 import { findOnPath, isAlive, isRoot } from './system.ts';
 
 const NOBODY = 65534;
+// Under the plain C locale, the trigram index leaves out every letter that is not ASCII.
+const LOCALE = [
+  '-E',
+  'UTF8',
+  '--no-locale',
+  `--lc-ctype=${process.platform === 'linux' ? 'C' : 'en_US'}.UTF-8`,
+];
 const Binaries = z.object({ initdb: z.string(), postgres: z.string() });
 
 // The package's own launcher cannot run as root in a private folder, so only its binaries are used.
@@ -49,11 +56,7 @@ function initialise(initdb: string, cluster: string, passwordFile: string): void
   mkdirSync(draft, { mode: 0o700 });
   if (isRoot) for (const path of [draft, passwordFile]) chownSync(path, NOBODY, NOBODY);
   const flags = ['-D', draft, '-U', 'postgres', '-A', 'scram-sha-256', `--pwfile=${passwordFile}`];
-  const { command, args, user } = unprivileged(
-    initdb,
-    [...flags, '-E', 'UTF8', '--no-locale'],
-    draft,
-  );
+  const { command, args, user } = unprivileged(initdb, [...flags, ...LOCALE], draft);
   const { status, stderr, error } = spawnSync(command, args, { ...user, cwd: '/' });
   if (status !== 0) {
     throw new StartError(`Cannot create the embedded database: ${error ?? String(stderr).trim()}`);

@@ -16,6 +16,8 @@ export interface Feature {
   homePanel?: { template: string; load(db: Database, ownerId: string): Promise<Model> };
   /** A table with an `owner_id` column, whose rows are counted for each user. */
   count?: { label: string; table: string };
+  /** Its share of "Download my data". */
+  exportData?(db: Database, ownerId: string): AsyncIterable<object>;
   addDemoData?(db: Database, user: AuthUser): Promise<void>;
   /** Runs after the migrations and before the first request, on every instance. */
   start?(services: Services, features: Feature[]): Promise<void>;

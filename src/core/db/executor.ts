@@ -11,12 +11,18 @@ export type Executor = ReturnType<typeof createExecutor>;
 
 interface Options {
   aliases?: Aliases;
+  /** Plans the statement for these very values, where the best plan depends on them. */
+  replan?: boolean;
 }
 
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
 export function createExecutor(send: Send) {
-  async function run(sql: string, parameters: Parameters) {
-    const result = await send({ ...bind(sql, parameters), rowMode: 'array', types: columnTypes });
+  async function run(sql: string, parameters: Parameters, { replan }: Options = {}) {
+    const result = await send({
+      ...bind(sql, parameters, !replan),
+      rowMode: 'array',
+      types: columnTypes,
+    });
     return { ...result, columns: result.fields.map((field) => field.name) };
   }
 
@@ -24,10 +30,10 @@ export function createExecutor(send: Send) {
     schema: S,
     sql: string,
     parameters: Parameters = {},
-    { aliases }: Options = {},
+    options: Options = {},
   ): Promise<z.output<S>[]> {
-    const { rows, columns } = await run(sql, parameters);
-    return rows.map(rowMapper(schema, columns, aliases));
+    const { rows, columns } = await run(sql, parameters, options);
+    return rows.map(rowMapper(schema, columns, options.aliases));
   }
 
   /** The first row, or null. */
@@ -35,10 +41,10 @@ export function createExecutor(send: Send) {
     schema: S,
     sql: string,
     parameters: Parameters = {},
-    { aliases }: Options = {},
+    options: Options = {},
   ): Promise<z.output<S> | null> {
-    const { rows, columns } = await run(sql, parameters);
-    const toDto = rowMapper(schema, columns, aliases);
+    const { rows, columns } = await run(sql, parameters, options);
+    const toDto = rowMapper(schema, columns, options.aliases);
     return rows[0] ? toDto(rows[0]) : null;
   }
 
@@ -68,9 +74,11 @@ export function createExecutor(send: Send) {
     paging: Paging & Options,
   ): Promise<Page<z.output<S>>> {
     const keyset = keysetQuery(sql, paging);
-    const { rows, columns } = await run(keyset.sql, { ...parameters, ...keyset.parameters }).catch(
-      (error: unknown) => rejectBadCursor(error, paging),
-    );
+    const { rows, columns } = await run(
+      keyset.sql,
+      { ...parameters, ...keyset.parameters },
+      paging,
+    ).catch((error: unknown) => rejectBadCursor(error, paging));
     const last = rows.length > paging.limit ? rows[paging.limit - 1] : undefined;
     return {
       items: rows.slice(0, paging.limit).map(rowMapper(schema, columns, paging.aliases)),

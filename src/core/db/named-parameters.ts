@@ -19,8 +19,9 @@ const kept = new Map<string, Statement>();
 export function bind(
   sql: string,
   parameters: Parameters,
+  prepare: boolean,
 ): { text: string; values: unknown[]; name?: string } {
-  const { text, names, name } = kept.get(sql) ?? compile(sql);
+  const { text, names, name } = prepare ? (kept.get(sql) ?? keep(sql)) : compile(sql);
   return { text, name, values: names.map((each) => requireValue(parameters, each)) };
 }
 
@@ -29,8 +30,13 @@ function compile(sql: string): Statement {
   const text = rewriteCode(sql, (code) =>
     code.replace(PARAMETER, (_, name: string) => `$${names.indexOf(name) + 1 || names.push(name)}`),
   );
-  if (kept.size >= MAX_KEPT_STATEMENTS) return { text, names };
-  const statement = { text, names, name: hash('sha1', text) };
+  return { text, names };
+}
+
+function keep(sql: string): Statement {
+  const statement = compile(sql);
+  if (kept.size >= MAX_KEPT_STATEMENTS) return statement;
+  statement.name = hash('sha1', statement.text);
   kept.set(sql, statement);
   return statement;
 }

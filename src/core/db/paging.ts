@@ -10,7 +10,10 @@ export interface Order {
   descending?: boolean;
 }
 
-export type Paging = Order & PageQuery;
+export interface Paging extends Order, PageQuery {
+  /** Looks only at the next so many rows, and keeps those that meet a condition. */
+  sample?: { rows: number; where: string };
+}
 
 export type Page<Item> = { items: Item[]; nextCursor: string | null };
 
@@ -27,15 +30,19 @@ export function pageOf<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
 export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: true };
 
 export function keysetQuery(sql: string, paging: Paging): { sql: string; parameters: Parameters } {
-  const { orderBy, descending, cursor, limit } = paging;
+  const { orderBy, descending, cursor, limit, sample } = paging;
   const columns = orderBy.map(pg.escapeIdentifier);
   const keys = cursor ? readCursor(cursor, orderBy) : [];
   const bounds = keys.map((_, index) => `:_key${index}`);
   const after = cursor ? `where (${columns}) ${descending ? '<' : '>'} (${bounds})` : '';
   const order = columns.map((column) => (descending ? `${column} desc` : column));
+  const ordered = `select * from (${sql}\n) as page ${after} order by ${order}`;
+  const rows = sample
+    ? `select * from (${ordered} limit ${sample.rows}) as sample where ${sample.where} order by ${order}`
+    : ordered;
   return {
     // The row past the limit tells whether there is a next page.
-    sql: `select * from (${sql}\n) as page ${after} order by ${order} limit :_limit`,
+    sql: `${rows} limit :_limit`,
     parameters: {
       _limit: limit + 1,
       ...Object.fromEntries(keys.map((key, index) => [`_key${index}`, key])),

@@ -18,19 +18,26 @@ declare module 'fastify' {
 
 export function addRoutes(app: FastifyInstance, routes: Route[]): void {
   app.decorate('definitions', routes);
-  for (const route of routes) {
-    const { body } = route;
-    const configured = {
-      ...route,
-      body: typeof body === 'function' ? body(app.services.config) : body,
-    };
-    app.route({
-      method: route.method,
-      url: route.path,
-      config: route,
-      handler: (request, reply) => handle(configured, contextOf(request, reply)),
-    });
-  }
+  for (const route of routes.filter(({ upload }) => !upload)) addRoute(app, route);
+  app.register(async (uploads) => {
+    uploads.removeAllContentTypeParsers();
+    uploads.addContentTypeParser('*', (_request, _body, done) => done(null));
+    for (const route of routes.filter(({ upload }) => upload)) addRoute(uploads, route);
+  });
+}
+
+function addRoute(app: FastifyInstance, route: Route): void {
+  const { body } = route;
+  const configured = {
+    ...route,
+    body: typeof body === 'function' ? body(app.services.config) : body,
+  };
+  app.route({
+    method: route.method,
+    url: route.path,
+    config: route,
+    handler: (request, reply) => handle(configured, contextOf(request, reply)),
+  });
 }
 
 type ConfiguredRoute = Omit<Route, 'body'> & { body?: z.ZodType };

@@ -22,6 +22,10 @@ export interface RouteMeta {
   transactional?: boolean;
   /** Signs a browser in, so it gets the cross-origin check even without a cookie. */
   setsCookie?: boolean;
+  /** The body is left unread, for `withUpload`. */
+  upload?: boolean;
+  /** The extensions of the files that it answers with, through `download`. */
+  downloads?: string[];
   staticFile?: boolean;
 }
 

@@ -25,6 +25,9 @@ const requestOf = ({ data }: HelperOptions): RequestModel => data.root._r;
 // Handlebars passes its options after a helper's own arguments.
 const withoutOptions = (args: unknown[]): unknown[] => args.slice(0, -1);
 
+// A query parameter is absent, one value, or several.
+const listOf = (value: unknown): unknown[] => [value].flat().filter(Boolean);
+
 export const helpers = {
   /** `{{t "core.save"}}`, or with values: `{{t "core.greeting" name=_r.user.name}}` */
   t(key: string, options: HelperOptions): string {
@@ -51,7 +54,7 @@ export const helpers = {
   withQuery(options: HelperOptions): string {
     const { path, query } = requestOf(options);
     const pairs = Object.entries({ ...query, ...options.hash }).flatMap(([name, value]) =>
-      [value].flat().flatMap((each) => (each ? stringify({ [name]: String(each) }) : [])),
+      listOf(value).map((each) => stringify({ [name]: String(each) })),
     );
     return encodeURI(path) + (pairs.length ? `?${pairs.join('&')}` : '');
   },
@@ -62,7 +65,16 @@ export const helpers = {
   eq: (a: unknown, b: unknown): boolean => a === b,
   or: (...args: unknown[]): unknown => withoutOptions(args).find(Boolean),
   concat: (...args: unknown[]): string => withoutOptions(args).join(''),
-  includes: (list: unknown, item: unknown): boolean => [list].flat().includes(item),
+  listOf,
+  includes: (list: unknown, item: unknown): boolean => listOf(list).includes(item),
+  /** The list without the item if it has it, else with it. */
+  toggled: (list: unknown, item: unknown): unknown[] =>
+    listOf(list).includes(item)
+      ? listOf(list).filter((each) => each !== item)
+      : [...listOf(list), item],
+  /** One field of each record, as the options of a select. */
+  optionsOf: (records: Model[], field: string): Model[] =>
+    records.map((record) => ({ value: record[field], label: record[field] })),
   hostOf: (url: string): string => URL.parse(url)?.host.replace(/^www\./, '') ?? '',
   /** Only an http or https address may become a link. */
   isWebUrl: (url: string): boolean => /^https?:\/\//i.test(url),

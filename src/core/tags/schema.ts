@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import { line } from '../fields.ts';
 
-export const Tag = line(200);
+export const MAX_TAGS = 100;
+export const MAX_TAG_LENGTH = 200;
 
-export const Tags = z.array(Tag).overwrite(distinctTags).max(100);
+export const Tag = line(MAX_TAG_LENGTH);
+
+export const Tags = z.array(Tag).overwrite(distinctTags).max(MAX_TAGS);
 
 /** Tags as a form shows them: `a, b, "c, with a comma"`. */
 export const TagLine = z.string().transform(splitTags).pipe(Tags);
@@ -23,3 +26,22 @@ function distinctTags(tags: string[]): string[] {
   const spellings = Map.groupBy(tags.filter(Boolean), (tag) => tag.normalize().toLowerCase());
   return [...spellings.values()].flatMap((each) => each.slice(0, 1));
 }
+
+export const TagCount = z.object({ name: z.string(), count: z.int() });
+export type TagCount = z.output<typeof TagCount>;
+
+export const TagQuery = z.object({
+  q: Tag.default('').describe('Part of a tag'),
+  limit: z.coerce.number().int().min(1).max(1000).optional(),
+});
+export type TagQuery = z.output<typeof TagQuery>;
+
+export const TagRename = z.object({ from: Tag.min(1), to: Tag.min(1) });
+export type TagRename = z.output<typeof TagRename>;
+
+export const BulkChange = z.object({
+  action: z.enum(['tag', 'untag', 'delete']),
+  ids: z.array(z.guid()).min(1).max(1000),
+  tags: Tags.default([]),
+});
+export type BulkChange = z.output<typeof BulkChange>;

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { type Route, route } from '../../core/http/route.ts';
+import { download } from '../../core/transfer/export.ts';
 import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
 import { listDevices, session } from './devices.ts';
+import { writeMyData } from './my-data.ts';
 import { findUserWithExecutor } from './repository.ts';
 import { endSignIns } from './rights.ts';
 import { Confirmation, Device, PasswordChange, ProfileChanges, User } from './schema.ts';
@@ -45,6 +47,13 @@ export const accountApi: Route[] = [
     summary: 'Delete the account and all that it owns',
     body: Confirmation,
     handler: (context) => deleteAccount(context, context.body.password),
+  }),
+
+  route('GET', '/api/account/export', {
+    summary: 'Download everything that the account owns',
+    downloads: ['json'],
+    resolve: { account },
+    handler: (context) => download('data', 'json', writeMyData(context, context.account)),
   }),
 
   route('GET', '/api/sessions', {

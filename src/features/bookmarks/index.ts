@@ -1,19 +1,30 @@
 import type { Feature } from '../../core/feature.ts';
+import { tagRoutes } from '../../core/tags/routes.ts';
 import { bookmarkApi } from './api.ts';
+import { bookmarkletModel } from './bookmarklet.ts';
 import { addDemoBookmarks } from './demo.ts';
 import { bookmarkPages } from './pages.ts';
 import { listBookmarks } from './repository.ts';
 import { BookmarkQuery } from './schema.ts';
 import { shortApi } from './short-api.ts';
+import { allBookmarks, bookmarkTransfer } from './transfer/index.ts';
 
 export const bookmarks: Feature = {
   name: 'bookmarks',
-  routes: [...bookmarkApi, ...shortApi, ...bookmarkPages],
+  routes: [
+    ...bookmarkApi,
+    ...shortApi,
+    ...bookmarkPages,
+    ...tagRoutes('bookmarks'),
+    ...bookmarkTransfer,
+  ],
+  models: [bookmarkletModel],
   navigation: { path: '/bookmarks', label: 'bookmarks.title' },
   homePanel: {
     template: 'bookmarks/_panel',
     load: (db, ownerId) => listBookmarks(db, ownerId, BookmarkQuery.parse({ limit: 6 })),
   },
   count: { label: 'bookmarks.title', table: 'bookmarks' },
+  exportData: allBookmarks,
   addDemoData: addDemoBookmarks,
 };

@@ -2,11 +2,14 @@ import { requireCurrent } from '../../core/http/etag.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { editForm } from '../../core/pages/forms.ts';
 import { redirect, view } from '../../core/pages/page.ts';
+import { mostUsedTags } from '../../core/tags/routes.ts';
 import { joinTags } from '../../core/tags/schema.ts';
+import { Prefill } from './bookmarklet.ts';
 import {
   bookmark,
   createBookmark,
   deleteBookmark,
+  findByUrl,
   listBookmarks,
   updateBookmark,
 } from './repository.ts';
@@ -15,8 +18,22 @@ import { BookmarkForm, BookmarkQuery } from './schema.ts';
 export const bookmarkPages: Route[] = [
   page('GET', '/bookmarks', {
     query: BookmarkQuery,
-    handler: async ({ db, user, query }) =>
-      view('bookmarks/index', await listBookmarks(db, user.id, query)),
+    async handler({ db, user, query }) {
+      const [list, tags] = await Promise.all([
+        listBookmarks(db, user.id, query),
+        mostUsedTags(db, { table: 'bookmarks', ownerId: user.id }),
+      ]);
+      return view('bookmarks/index', { ...list, tags });
+    },
+  }),
+
+  page('GET', '/bookmarks/new', {
+    query: Prefill,
+    async handler({ db, user, query }) {
+      const url = BookmarkForm.shape.url.safeParse(query.url).data;
+      const existing = url && (await findByUrl(db, user.id, url));
+      return view('bookmarks/new', { existing, form: { values: query } });
+    },
   }),
 
   page('POST', '/bookmarks/new', {

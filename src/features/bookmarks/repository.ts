@@ -2,6 +2,7 @@ import type { Database } from '../../core/db/database.ts';
 import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
 import { alreadyTaken, Problem } from '../../core/http/problem.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
+import { searchPage } from '../../core/search/search.ts';
 import { Bookmark, type BookmarkChanges, type BookmarkQuery, type NewBookmark } from './schema.ts';
 import { urlKey } from './url.ts';
 
@@ -15,10 +16,14 @@ export const bookmark = ownedRecord('bookmarks', Bookmark);
 export function listBookmarks(
   db: Database,
   ownerId: string,
-  { sort, limit, cursor }: BookmarkQuery,
+  query: BookmarkQuery,
 ): Promise<Page<Bookmark>> {
-  const sql = 'select * from bookmarks where owner_id = :ownerId';
-  return db.query.page(Bookmark, sql, { ownerId }, { ...ORDERS[sort], limit, cursor });
+  return searchPage(
+    db,
+    Bookmark,
+    { table: 'bookmarks', ownerId },
+    { ...query, ...ORDERS[query.sort] },
+  );
 }
 
 export function findByUrl(db: Database, ownerId: string, url: string): Promise<Bookmark | null> {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { PageQuery } from '../../core/db/paging.ts';
 import { checkbox, line, text, timestamps } from '../../core/fields.ts';
+import { SearchQuery } from '../../core/search/search.ts';
 import { TagLine, Tags } from '../../core/tags/schema.ts';
 import { isWebUrl, withScheme } from './url.ts';
 
@@ -34,7 +34,7 @@ export type NewBookmark = z.output<typeof NewBookmark>;
 
 export const BookmarkForm = NewBookmark.extend({ tags: TagLine.optional(), shared: checkbox });
 
-export const BookmarkQuery = PageQuery.extend({
+export const BookmarkQuery = SearchQuery.extend({
   sort: z.enum(['newest', 'title']).default('newest'),
 });
 export type BookmarkQuery = z.output<typeof BookmarkQuery>;

@@ -1,19 +1,25 @@
 import type { Feature } from '../../core/feature.ts';
+import { tagRoutes } from '../../core/tags/routes.ts';
 import { contactApi } from './api.ts';
+import { upcomingBirthdays } from './birthdays.ts';
 import { addDemoContacts } from './demo.ts';
 import { contactPages } from './pages.ts';
 import { listContacts } from './repository.ts';
 import { ContactQuery } from './schema.ts';
+import { allContacts, contactTransfer } from './transfer/index.ts';
 
 export const contacts: Feature = {
   name: 'contacts',
-  routes: [...contactApi, ...contactPages],
+  routes: [...contactApi, ...contactPages, ...tagRoutes('contacts'), ...contactTransfer],
   navigation: { path: '/contacts', label: 'contacts.title' },
   homePanel: {
     template: 'contacts/_panel',
-    load: (db, ownerId) =>
-      listContacts(db, ownerId, ContactQuery.parse({ limit: 5, sort: 'newest' })),
+    load: async (db, ownerId) => ({
+      ...(await listContacts(db, ownerId, ContactQuery.parse({ limit: 5, sort: 'newest' }))),
+      birthdays: await upcomingBirthdays(db, ownerId),
+    }),
   },
   count: { label: 'contacts.title', table: 'contacts' },
+  exportData: allContacts,
   addDemoData: addDemoContacts,
 };

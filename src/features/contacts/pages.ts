@@ -2,6 +2,7 @@ import { requireCurrent } from '../../core/http/etag.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { editForm } from '../../core/pages/forms.ts';
 import { redirect, view } from '../../core/pages/page.ts';
+import { mostUsedTags } from '../../core/tags/routes.ts';
 import { joinTags } from '../../core/tags/schema.ts';
 import { chosenName } from './names.ts';
 import {
@@ -16,8 +17,13 @@ import { ContactForm, ContactQuery } from './schema.ts';
 export const contactPages: Route[] = [
   page('GET', '/contacts', {
     query: ContactQuery,
-    handler: async ({ db, user, query }) =>
-      view('contacts/index', await listContacts(db, user.id, query)),
+    async handler({ db, user, query }) {
+      const [list, tags] = await Promise.all([
+        listContacts(db, user.id, query),
+        mostUsedTags(db, { table: 'contacts', ownerId: user.id }),
+      ]);
+      return view('contacts/index', { ...list, tags });
+    },
   }),
 
   page('POST', '/contacts/new', {

@@ -1,8 +1,9 @@
 import type { Database } from '../../core/db/database.ts';
 import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
+import { searchPage } from '../../core/search/search.ts';
 import { chosenName, requireName } from './names.ts';
-import { Contact, type ContactChanges, type ContactQuery } from './schema.ts';
+import { Contact, type ContactChanges, type ContactQuery, ListLengths } from './schema.ts';
 
 const ORDERS: Record<ContactQuery['sort'], Order> = {
   name: { orderBy: ['sort_name', 'sort_first_name', 'id'] },
@@ -14,10 +15,14 @@ export const contact = ownedRecord('contacts', Contact);
 export function listContacts(
   db: Database,
   ownerId: string,
-  { sort, limit, cursor }: ContactQuery,
+  query: ContactQuery,
 ): Promise<Page<Contact>> {
-  const sql = 'select * from contacts where owner_id = :ownerId';
-  return db.query.page(Contact, sql, { ownerId }, { ...ORDERS[sort], limit, cursor });
+  return searchPage(
+    db,
+    Contact,
+    { table: 'contacts', ownerId },
+    { ...query, ...ORDERS[query.sort] },
+  );
 }
 
 export async function createContact(
@@ -42,4 +47,13 @@ export async function updateContact(
 
 export async function deleteContact(db: Database, ownerId: string, id: string): Promise<void> {
   await db.prisma.contact.delete({ where: { id, ownerId } });
+}
+
+/** For each kind of list, the most entries that any one contact has. */
+export async function longestLists(db: Database, ownerId: string): Promise<ListLengths> {
+  const lengths = Object.keys(ListLengths.shape).map(
+    (list) => `coalesce(max(jsonb_array_length(${list})), 0) as ${list}`,
+  );
+  const sql = `select ${lengths} from contacts where owner_id = :ownerId`;
+  return ListLengths.parse(await db.query.single(ListLengths, sql, { ownerId }));
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { PageQuery } from '../../core/db/paging.ts';
 import { line, text, timestamps } from '../../core/fields.ts';
+import { SearchQuery } from '../../core/search/search.ts';
 import { TagLine, Tags } from '../../core/tags/schema.ts';
 
 const StoredEntries = z.array(z.object({ label: z.string(), value: z.string() }));
@@ -23,9 +23,11 @@ export const Contact = z.object({
 });
 export type Contact = z.output<typeof Contact>;
 
-export function isBirthday(value: string): boolean {
+const Day = z.iso.date();
+
+function isBirthday(value: string): boolean {
   // 2000 was a leap year, so --02-29 passes.
-  return z.iso.date().safeParse(value.replace(/^-(?=-)/, '2000')).success;
+  return !value.startsWith('0000') && Day.safeParse(value.replace(/^-(?=-)/, '2000')).success;
 }
 
 const Birthday = z
@@ -69,7 +71,15 @@ export const ContactForm = ContactChanges.extend({
   urls: urls.default([]),
 });
 
-export const ContactQuery = PageQuery.extend({
+export const ContactQuery = SearchQuery.extend({
   sort: z.enum(['name', 'newest']).default('name'),
 });
 export type ContactQuery = z.output<typeof ContactQuery>;
+
+export const ListLengths = z.object({
+  emails: z.int(),
+  phones: z.int(),
+  addresses: z.int(),
+  urls: z.int(),
+});
+export type ListLengths = z.output<typeof ListLengths>;

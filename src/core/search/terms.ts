@@ -1,0 +1,24 @@
+export interface Term {
+  kind: 'word' | 'phrase' | 'tag';
+  text: string;
+  excluded: boolean;
+}
+
+const TERM = /(-?)(#?)(?:["“”„]([^"“”]*)(["“”]?)|(\S+))/g;
+
+/** Words, `"a phrase"`, `#tag`, `#"a tag"`, and `-` before any of them. Nothing is an error. */
+export function parseTerms(query: string): Term[] {
+  const terms = Array.from(
+    query.matchAll(TERM),
+    ([, minus, hash, quoted, closed, word]): Term => ({
+      // A phrase that is still being typed matches by prefix, like a word.
+      kind: hash ? 'tag' : closed ? 'phrase' : 'word',
+      text: (quoted ?? word ?? '').trim(),
+      excluded: minus === '-',
+    }),
+  ).filter(({ text }) => text && !/^[-#]+$/.test(text));
+
+  // Beside real terms, loose punctuation is a separator, as in "+ 84 / 123".
+  const real = terms.filter(({ kind, text }) => kind !== 'word' || !/^[\p{P}+|]+$/u.test(text));
+  return real.length ? real : terms;
+}

@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import type { Database } from '../db/database.ts';
+import type { Parameters } from '../db/named-parameters.ts';
+import { invalidField, notFound } from '../http/problem.ts';
+import { type BulkChange, MAX_TAGS, TagCount, type TagQuery, type TagRename } from './schema.ts';
+
+/** One owner's rows of a table that `add_tagging` was called on. */
+export type Collection = { table: string; ownerId: string };
+
+const Id = z.object({ id: z.string() });
+const ROWS_PER_UPDATE = 2000;
+
+/** The most used first, each in its most used spelling. */
+export function listTags(
+  db: Database,
+  collection: Collection,
+  { q, limit }: TagQuery,
+): Promise<TagCount[]> {
+  const owned = 'owner_id = :ownerId and collection = :table';
+  const sql = `
+    select tag.* from (
+      select distinct key from (
+        select key from tag_counts
+        where ${owned} ${q ? 'and strpos(fold(name), fold(:q)) > 0' : ''}
+        order by count desc, key limit :limit
+      ) as most_used
+    ) as keys, lateral (
+      select (array_agg(name order by count desc, name))[1] as name, sum(count) as count
+      from tag_counts where ${owned} and key = keys.key
+    ) as tag
+    where count > 0 order by count desc, name collate "und-x-icu"`;
+  return db.query.list(TagCount, sql, { ...collection, q, limit: limit ?? null });
+}
+
+/** Renaming to a tag that exists merges the two. Returns how many records changed. */
+export async function renameTag(
+  db: Database,
+  collection: Collection,
+  { from, to }: TagRename,
+): Promise<number> {
+  const tagged = `select id from "${collection.table}"
+    where owner_id = :ownerId and tag_keys && tag_keys(array[:from, :to]) order by id for update`;
+  const rows = await db.query.list(Id, tagged, { ...collection, from, to });
+  const renamed = `array(select case when tag_key(tag) in (tag_key(:from), tag_key(:to)) then :to else tag end
+    from unnest(tags) as tag)`;
+  let changed = 0;
+  for (let start = 0; start < rows.length; start += ROWS_PER_UPDATE) {
+    const ids = rows.slice(start, start + ROWS_PER_UPDATE).map(({ id }) => id);
+    changed += await retag(db, collection, renamed, { ids, from, to });
+  }
+  if (rows.length === 0) throw notFound();
+  return changed;
+}
+
+/** Ids of other owners match nothing. Returns how many records changed. */
+export async function changeSeveral(
+  db: Database,
+  collection: Collection,
+  change: BulkChange,
+): Promise<number> {
+  const chosen = `from "${collection.table}" where owner_id = :ownerId and id = any(:ids)`;
+  const parameters = { ...collection, ...change };
+  if (change.action === 'delete') return db.query.execute(`delete ${chosen}`, parameters);
+  if (change.tags.length === 0) throw invalidField('tags', 'core.invalid.required');
+  if (change.action === 'untag') {
+    const rest =
+      'array(select tag from unnest(tags) as tag where tag_key(tag) <> all(tag_keys(:tags)))';
+    return retag(db, collection, rest, change);
+  }
+  const changed = await retag(db, collection, 'tags || :tags::text[]', change);
+  if (await db.query.count(`select ${chosen} and cardinality(tags) > ${MAX_TAGS}`, parameters)) {
+    throw invalidField('tags', 'core.invalid.too_many_items', { count: MAX_TAGS });
+  }
+  return changed;
+}
+
+function retag(
+  db: Database,
+  collection: Collection,
+  tags: string,
+  parameters: Parameters,
+): Promise<number> {
+  const sql = `update "${collection.table}" set tags = distinct_tags(${tags}), updated_at = now()
+    where owner_id = :ownerId and id = any(:ids) and tags <> distinct_tags(${tags})`;
+  return db.query.execute(sql, { ...collection, ...parameters });
+}

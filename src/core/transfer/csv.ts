@@ -1,0 +1,141 @@
+import { pipeline } from 'node:stream';
+import { CsvError, type Options, parse } from 'csv-parse';
+import { parse as parseAll } from 'csv-parse/sync';
+import { type DayOrder, dayOrderOf } from './dates.ts';
+import type { Entries, Entry, Remark } from './entry.ts';
+import type { TextFile } from './text-file.ts';
+
+/** Columns are picked by a pattern for their names. */
+export interface Row {
+  cells: string[];
+  /** The cells that are not empty. */
+  all(column: RegExp): string[];
+  first(column: RegExp): string;
+}
+
+export interface Table {
+  /** As written. */
+  headers: string[];
+  /** Each header in lower case, with only its letters and digits. */
+  names: string[];
+  /** The rows below the header, each turned into an entry by `toEntry`. */
+  entries(toEntry: (row: Row) => Entry): Entries;
+  /** What the dates in these columns show, all together, of the order of day and month. */
+  dayOrder(column: RegExp): Promise<DayOrder>;
+}
+
+const LENIENT: Options = { relax_column_count: true, relax_quotes: true, record_delimiter: '\n' };
+const ROWS_ABOVE_HEADER = 100;
+
+// A spreadsheet runs a cell that begins like this. The apostrophes make the guard reversible.
+const FORMULA = /^'*(\t|\s*[=+\-@＝＋－＠])/;
+
+/** Quoted throughout, with an apostrophe before whatever a spreadsheet would take for a formula. */
+export function csvRow(cells: string[]): string {
+  const guarded = cells.map((cell) => (FORMULA.test(cell) ? `'${cell}` : cell));
+  return `${guarded.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(',')}\r\n`;
+}
+
+/** Without a byte-order mark, Excel takes a file for the local code page. */
+export function csvHeader(headers: string[]): string {
+  return `\uFEFF${csvRow(headers)}`;
+}
+
+const unguarded = (cell: string): string =>
+  cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
+
+const nameOf = (header: string): string =>
+  header
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Finds the delimiter and the header: the early row that `score` likes best. Null if none scores. */
+export function openTable(file: TextFile, score: (names: string[]) => number): Table | null {
+  const head = file.head.replace(/\r+\n?/g, '\n');
+  const [best] = [',', ';', '\t', '|']
+    .flatMap((delimiter) => {
+      const options = {
+        ...LENIENT,
+        delimiter,
+        to: ROWS_ABOVE_HEADER,
+        skip_records_with_error: true,
+      };
+      return parseAll(head.slice(0, 32_768), options).map((headers) => {
+        const names = headers.map(nameOf);
+        return { delimiter, headers, names, score: score(names) };
+      });
+    })
+    .sort((a, b) => b.score - a.score);
+  if (!best?.score) return null;
+  const { delimiter, headers, names } = best;
+
+  async function* rows(): AsyncGenerator<string[] | Remark> {
+    let belowHeader = false;
+    for await (const cells of readRows(file, delimiter)) {
+      if (!Array.isArray(cells)) yield cells;
+      else if (
+        cells.length === names.length &&
+        cells.every((cell, n) => cell.trim() === headers[n]?.trim())
+      )
+        belowHeader = true;
+      else if (!belowHeader || cells.every((cell) => !cell.trim())) continue;
+      else if (cells.slice(names.length).some((cell) => cell.trim()))
+        yield { key: 'core.import.extra_cells' };
+      else yield cells.map(unguarded);
+    }
+  }
+
+  const indexes = new Map<RegExp, number[]>();
+  function indexesOf(column: RegExp): number[] {
+    const found =
+      indexes.get(column) ?? names.flatMap((name, index) => (column.test(name) ? index : []));
+    indexes.set(column, found);
+    return found;
+  }
+
+  function toRow(cells: string[]): Row {
+    const all = (column: RegExp) => indexesOf(column).flatMap((index) => cells[index] || []);
+    return { cells, all, first: (column) => all(column)[0] ?? '' };
+  }
+
+  return {
+    headers,
+    names,
+    async *entries(toEntry) {
+      for await (const row of rows())
+        yield Array.isArray(row) ? toEntry(toRow(row)) : { fields: {}, broken: row };
+    },
+    async dayOrder(column) {
+      const seen = new Set<DayOrder>();
+      for await (const row of indexesOf(column).length ? rows() : []) {
+        if (Array.isArray(row))
+          for (const cell of toRow(row).all(column)) seen.add(dayOrderOf(cell));
+      }
+      seen.delete('unknown');
+      return (seen.size === 1 && [...seen][0]) || 'unknown';
+    },
+  };
+}
+
+async function* readRows(file: TextFile, delimiter: string): AsyncGenerator<string[] | Remark> {
+  let lastLine = 0;
+  let unclosedQuote = false;
+  const read = (options: Options) =>
+    pipeline(file.text(), parse({ ...LENIENT, delimiter, ...options }), () => {});
+  yield* read({
+    skip_records_with_error: true,
+    on_skip: (error) => {
+      unclosedQuote ||= error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED';
+      return undefined;
+    },
+    on_record: (cells, { lines }) => {
+      lastLine = lines;
+      return cells;
+    },
+  });
+  if (!unclosedQuote) return;
+  // That quote swallowed the rest of the file, which therefore has no quoted cells.
+  yield { key: 'core.import.unclosed_quote' };
+  yield* read({ quote: false, from_line: lastLine + 2 });
+}

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { type Entry, quoted, type Remark } from './entry.ts';
+
+export type DayOrder = 'day-first' | 'month-first' | 'unknown';
+
+/** `day` is `YYYY-MM-DD` or `--MM-DD`. */
+interface ReadDay {
+  day?: string;
+  warning?: Remark;
+}
+
+const Day = z.iso.date();
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
+const YEAR_FIRST = /^(\d{4}|--|-(?=-))[-/.]?(\d\d(?=\d\d)|\d\d?(?=[-/.]))[-/.]?(\d\d?)(?!\d)/;
+const MONTHS =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
+const NO_DATE = /^[0\s/.:-]*$/;
+const TIME =
+  /[T\s](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:UTC|GMT)?([+-]\d\d:?\d\d)?/i;
+const FROM_1601_TO_1970_MS = 11_644_473_600_000;
+
+/** What this one date shows of the order of day and month, if anything. */
+export function dayOrderOf(text: string): DayOrder {
+  const [, first, , second] = YEAR_LAST.exec(text.trim()) ?? [];
+  if (Number(first) > 12 === Number(second) > 12) return 'unknown';
+  return Number(first) > 12 ? 'day-first' : 'month-first';
+}
+
+export function readDay(written: string, fileOrder: DayOrder = 'unknown'): ReadDay {
+  const text = written.trim();
+  if (NO_DATE.test(text)) return {};
+  const remark = (key: string): Remark => ({ key, values: { value: quoted(text) } });
+  const parts = text.length > 100 ? [] : partsOf(text, fileOrder);
+  if (!parts) return { warning: remark('core.import.ambiguous_date') };
+
+  const [year = '', month = '', day = ''] = parts;
+  const monthDay = `${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
+  const fullYear = year.length === 2 && year !== '--' ? latestYearEndingIn(year) : year;
+  const hasYear = /^(?!0000)\d+$/.test(fullYear);
+  if (!Day.safeParse(`${hasYear ? fullYear : 2000}-${monthDay}`).success) {
+    return { warning: remark('core.import.bad_date') };
+  }
+  const warning =
+    fullYear === year
+      ? undefined
+      : { key: 'core.import.short_year', values: { value: text, year: fullYear } };
+  return { day: `${hasYear ? fullYear : '-'}-${monthDay}`, warning };
+}
+
+/** Year, month and day. Null when day and month could be either way round. */
+function partsOf(text: string, fileOrder: DayOrder): (string | undefined)[] | null {
+  const [, first, separator, second, year] = YEAR_LAST.exec(text) ?? [];
+  if (year) {
+    // Nobody writes the month first between dots.
+    const custom = separator === '.' || Number(first) === Number(second) ? 'day-first' : 'unknown';
+    const order = [dayOrderOf(text), fileOrder, custom].find((each) => each !== 'unknown');
+    if (!order) return Number(first) > 12 ? [] : null;
+    return order === 'day-first' ? [year, second, first] : [year, first, second];
+  }
+  const words = text.toLowerCase().match(/[a-z]{3,}/g) ?? [];
+  const month = MONTHS.findIndex((name) => words.some((word) => name.startsWith(word))) + 1;
+  if (month === 0) return YEAR_FIRST.exec(text)?.slice(1) ?? [];
+  const [day, namedYear = '--'] = text.replace(TIME, '').match(/\d+/g) ?? [];
+  return day?.length === 4 ? [day, String(month), namedYear] : [namedYear, String(month), day];
+}
+
+function latestYearEndingIn(digits: string): string {
+  const now = new Date().getUTCFullYear();
+  return String(now - ((now - Number(digits)) % 100));
+}
+
+/** An entry's two times, from Unix time in any unit or a written date. With no zone it is UTC. */
+export function readTimes(
+  created = '',
+  updated = '',
+  order?: DayOrder,
+): Omit<Entry, 'fields'> & { warnings: Remark[] } {
+  const { instant, warning } = readInstant(created.trim(), order);
+  const updatedAt = readInstant(updated.trim(), order).instant;
+  return { createdAt: instant, updatedAt, warnings: warning ? [warning] : [] };
+}
+
+function readInstant(text: string, order?: DayOrder): { instant?: Date; warning?: Remark } {
+  if (NO_DATE.test(text)) return {};
+  const { day, warning } = /^\d{9,19}([.,]\d+)?$/.test(text)
+    ? { day: null, warning: undefined }
+    : readDay(text, order);
+  if (day === undefined) return { warning };
+  const instant = new Date(day ? atTime(day, text) : unixMs(Number.parseFloat(text)));
+  if (+instant > 0 && instant.getUTCFullYear() <= 2100) return { instant, warning };
+  return { warning: { key: 'core.import.bad_date', values: { value: quoted(text) } } };
+}
+
+function unixMs(number: number): number {
+  if (number < 1e11) return number * 1000;
+  if (number < 1e14) return number;
+  if (number < 1e16) return number / 1000;
+  // Chromium counts microseconds from 1601.
+  return number < 1e17 ? number / 1000 - FROM_1601_TO_1970_MS : number / 1e6;
+}
+
+function atTime(day: string, text: string): number {
+  if (day.startsWith('-')) return Number.NaN;
+  const [, hours = 0, minutes = 0, seconds = 0, half, zone = 'Z'] = TIME.exec(text) ?? [];
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  return (
+    Date.parse(`${day}T00:00${zone}`) +
+    Math.round(((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000)
+  );
+}

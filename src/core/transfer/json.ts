@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { invalidField } from '../http/problem.ts';
+import { readTimes } from './dates.ts';
+import type { Entries, Entry } from './entry.ts';
+import type { TextFile } from './text-file.ts';
+
+const written = z
+  .union([z.string(), z.number()])
+  .nullish()
+  .catch('?')
+  .transform((value) => String(value ?? ''));
+const Times = z.object({ createdAt: written, updatedAt: written });
+
+export async function* writeJsonArray(records: AsyncIterable<object>): AsyncGenerator<string> {
+  let separator = '';
+  yield '[';
+  for await (const record of records) {
+    yield `${separator}\n${JSON.stringify(record)}`;
+    separator = ',';
+  }
+  yield '\n]';
+}
+
+/** Reads an export, a page of the API, or the part `name` of a whole account's data. */
+export function readJson(file: TextFile, name: string, telltale: string): Entries | null {
+  const isList = new RegExp(`^\\[\\s*(\\]\\s*$|.*"${telltale}"\\s*:)`, 's').test(file.head);
+  if (!isList && !/^\{.*"(items|account)"\s*:/s.test(file.head)) return null;
+  return (async function* () {
+    for await (const text of itemsOf(file.text(), new RegExp(`"(items|${name})"\\s*:\\s*$`)))
+      yield toEntry(text);
+  })();
+}
+
+function toEntry(text: string): Entry {
+  try {
+    const record: Record<string, unknown> = JSON.parse(text);
+    const { createdAt, updatedAt } = Times.parse(record);
+    const fields = Object.fromEntries(Object.entries(record).filter(([, value]) => value !== null));
+    return { fields, ...readTimes(createdAt, updatedAt) };
+  } catch {
+    return { fields: {}, broken: { key: 'core.import.not_a_record' } };
+  }
+}
+
+/**
+ * The text of each item of the outermost array, or of the array that follows `key` in the
+ * outermost object. One `JSON.parse` of it all would hold the whole file, and stall the process.
+ */
+async function* itemsOf(chunks: AsyncIterable<string>, key: RegExp): AsyncGenerator<string> {
+  let [depth, listDepth] = [0, -1];
+  let [inString, escaped] = [false, false];
+  let kept = '';
+  for await (const chunk of chunks) {
+    let start = 0;
+    for (let index = 0; index < chunk.length; index++) {
+      const char = chunk[index];
+      if (inString) {
+        inString = escaped || char !== '"';
+        escaped = !escaped && char === '\\';
+      } else if (char === '"') {
+        inString = true;
+      } else if (depth === listDepth && (char === ',' || char === ']')) {
+        const item = (kept + chunk.slice(start, index)).trim();
+        if (item) yield item;
+        [kept, start] = ['', index + 1];
+        if (char === ']') [depth, listDepth] = [depth - 1, -1];
+      } else if (char === '[' || char === '{') {
+        const before = () => (kept + chunk.slice(Math.max(start, index - 100), index)).slice(-100);
+        if (char === '[' && listDepth < 0 && (depth === 0 || (depth === 1 && key.test(before())))) {
+          [listDepth, kept, start] = [depth + 1, '', index + 1];
+        }
+        depth++;
+      } else if (char === ']' || char === '}') {
+        depth--;
+      }
+    }
+    kept = listDepth < 0 ? (kept + chunk.slice(start)).slice(-100) : kept + chunk.slice(start);
+  }
+  if (depth !== 0 || inString) throw invalidField('file', 'core.import.cut_short');
+}

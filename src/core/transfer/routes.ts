@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Database } from '../db/database.ts';
+import { notFound } from '../http/problem.ts';
+import { type Context, page, type Route, route } from '../http/route.ts';
+import { view } from '../pages/page.ts';
+import { isEncoding } from './encoding.ts';
+import { download } from './export.ts';
+import { type Importer, ImportReport, importFile } from './import.ts';
+import { openTextFile } from './text-file.ts';
+import { withUpload } from './upload.ts';
+
+/** By file extension. The first is the default. */
+export type Exporters = Record<string, (db: Database, ownerId: string) => AsyncIterable<string>>;
+
+const ImportQuery = z.object({
+  charset: z
+    .string()
+    .refine(isEncoding, 'core.invalid.format')
+    .optional()
+    .describe('For a file in a code page that it does not name, such as windows-1251'),
+});
+
+/** Import and export under the path `name`. The page is views/<name>/import.hbs. */
+export function transferRoutes(name: string, importer: Importer, exporters: Exporters): Route[] {
+  const formats = Object.keys(exporters);
+  const receive = (context: Context & { query: z.output<typeof ImportQuery> }) =>
+    withUpload(context.request, async (path) =>
+      importFile(context, importer, await openTextFile(path, context.query.charset)),
+    );
+
+  return [
+    route('POST', `/api/${name}/import`, {
+      summary: `Import ${name} from a file`,
+      upload: true,
+      query: ImportQuery,
+      response: ImportReport,
+      handler: receive,
+    }),
+
+    page('POST', `/${name}/import`, {
+      upload: true,
+      form: `${name}/import`,
+      query: ImportQuery,
+      handler: async (context) => view(`${name}/import`, { report: await receive(context) }),
+    }),
+
+    route('GET', `/api/${name}/export`, {
+      summary: `Download all ${name}`,
+      downloads: formats,
+      query: z.object({ format: z.enum(formats).default(formats[0] ?? '') }),
+      handler({ db, user, query: { format } }) {
+        const write = exporters[format];
+        if (!write) throw notFound();
+        return download(name, format, write(db, user.id));
+      },
+    }),
+  ];
+}

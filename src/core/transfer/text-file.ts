@@ -1,0 +1,59 @@
+import { createReadStream } from 'node:fs';
+import { invalidField } from '../http/problem.ts';
+import { detectEncoding } from './encoding.ts';
+
+/** An uploaded file. It can be read several times, and its line ends are all `\n`. */
+export interface TextFile {
+  /** The start of the text, to tell the format by. */
+  head: string;
+  encoding: string | null;
+  text(): AsyncIterable<string>;
+  /** One character for each byte, for a format in which each value may name its own encoding. */
+  bytes(): AsyncIterable<string>;
+}
+
+const HEAD_LENGTH = 128 * 1024;
+
+export async function openTextFile(path: string, charset?: string): Promise<TextFile> {
+  const encoding = await detectEncoding(path, charset);
+  let head = '';
+  for await (const chunk of decode(path, encoding ?? 'windows-1252')) {
+    head += head ? chunk : chunk.trimStart();
+    if (head.length >= HEAD_LENGTH) break;
+  }
+  return {
+    head,
+    encoding: encoding?.startsWith('utf') ? 'utf-8' : encoding,
+    text() {
+      if (!encoding) throw invalidField('file', 'core.import.unknown_encoding');
+      return withUnixLineEnds(decode(path, encoding));
+    },
+    bytes: () =>
+      withUnixLineEnds(
+        encoding?.startsWith('utf-16')
+          ? asUtf8Bytes(decode(path, encoding))
+          : createReadStream(path, 'latin1'),
+      ),
+  };
+}
+
+async function* decode(path: string, encoding: string): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encoding);
+  for await (const chunk of createReadStream(path)) yield decoder.decode(chunk, { stream: true });
+  yield decoder.decode();
+}
+
+async function* asUtf8Bytes(chunks: AsyncIterable<string>): AsyncGenerator<string> {
+  for await (const chunk of chunks) yield Buffer.from(chunk).toString('latin1');
+}
+
+async function* withUnixLineEnds(chunks: AsyncIterable<string>): AsyncGenerator<string> {
+  let held = '';
+  for await (const chunk of chunks) {
+    const text = held + chunk;
+    // The rest of this line end may be in the next chunk. Some iPhones write CR CR LF.
+    held = /\r*$/.exec(text.slice(-2))?.[0] ?? '';
+    yield text.slice(0, text.length - held.length).replace(/\r\r?\n|\r/g, '\n');
+  }
+  yield '\n'.repeat(held.length);
+}

@@ -1,0 +1,37 @@
+import { escapeUTF8 } from 'entities';
+import { joinTags } from '../../../core/tags/schema.ts';
+import type { Bookmark } from '../schema.ts';
+
+const seconds = (date: Date): number => Math.floor(+date / 1000);
+
+/** The Netscape format. The `DATA-` attributes hold what it has no place for. */
+export async function* writeHtml(bookmarks: AsyncIterable<Bookmark>): AsyncGenerator<string> {
+  yield `<!DOCTYPE NETSCAPE-Bookmark-file-1>
+<META HTTP-EQUIV="Content-Type" CONTENT="text/html; charset=UTF-8">
+<TITLE>Bookmarks</TITLE>
+<H1>Bookmarks</H1>
+<DL><p>\n`;
+  for await (const { url, title, note, tags, shared, createdAt, updatedAt } of bookmarks) {
+    const attributes = Object.entries({
+      HREF: url,
+      ADD_DATE: seconds(createdAt),
+      LAST_MODIFIED: seconds(updatedAt),
+      PRIVATE: Number(!shared),
+      TAGS: joinTags(tags),
+      'DATA-SHARED': shared,
+      'DATA-CREATED': createdAt.toISOString(),
+      'DATA-UPDATED': updatedAt.toISOString(),
+    }).map(([name, value]) => `${name}="${escapeHtml(String(value))}"`);
+    yield `<DT><A ${attributes.join(' ')}>${escapeHtml(title)}</A>\n`;
+    if (note) yield `<DD>${escapeHtml(note)}\n`;
+  }
+  yield '</DL><p>\n';
+}
+
+// Readers trim a note, so white space at either end is written as an entity. Browsers' importers
+// do not know &apos;.
+function escapeHtml(text: string): string {
+  return escapeUTF8(text)
+    .replaceAll('&apos;', '&#39;')
+    .replace(/^\s|\s$/g, (space) => `&#${space.codePointAt(0)};`);
+}
