@@ -93,6 +93,7 @@ test('a file gives the same result however it was saved', async () => {
     'url,title,note,created\nexample.org/1,Café 5 €,"one\ntwo",2020-01-02\nexample.org/2,B,,2020-01-03\n';
   const layouts = {
     semicolons: csv.replaceAll(',', ';'),
+    'spaces after commas': csv.replaceAll(',', ', '),
     tabs: csv.replaceAll(',', '\t'),
     'header case': csv.replace('url,title', ' URL ,Title'),
     'empty rows and a title': `sep=,\nMy "links", 2020\n\n${csv.replace('\nexample.org/2', '\n\n,,,\nexample.org/2')}`,

@@ -72,7 +72,7 @@ test('vCard 2.1: quoted-printable, character sets, bare types and an agent', asy
     '2.1',
     'N;CHARSET=windows-1251;ENCODING=QUOTED-PRINTABLE:=C8=E2=E0=ED=EE=E2;',
     'FN;CHARSET=UTF-8;QUOTED-PRINTABLE:=C4=90=E1=BB=',
-    '=A9c=',
+    '=A9c= ',
     '',
     'ORG;CHARSET=Shift_JIS:\x93\x8c\x8b\x9e\x95\x5c',
     'AGENT:',
@@ -114,6 +114,11 @@ test('bad cards are skipped by position, and a bad birthday is a warning', async
     [imported, skipped.map(({ position }) => position), warnings.map(({ position }) => position)],
     [2, [1, 3], [2]],
   );
+});
+
+test('a birthday in JSON is read like any other', async () => {
+  assert.equal((await only('[{"name": "A", "birthday": "23/04/1990"}]')).birthday, '1990-04-23');
+  assert.match((await only('[{"name": "A", "birthday": 5}]')).warnings, /not a date/);
 });
 
 test('any value survives escaping, folding or quoted-printable, in chunks of any size', async () => {

@@ -69,17 +69,17 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
     .sort((a, b) => b.score - a.score);
   if (!best?.score) return null;
   const { delimiter, headers, names } = best;
+  const ltrim = headers.length > 1 && headers.slice(1).every((header) => header.startsWith(' '));
+
+  const isHeader = (cells: string[]) =>
+    cells.length === names.length && cells.every((cell, n) => nameOf(cell) === names[n]);
 
   async function* rows(): AsyncGenerator<string[] | Remark> {
     let belowHeader = false;
-    for await (const cells of readRows(file, delimiter)) {
+    for await (const cells of readRows(file, { delimiter, ltrim })) {
       if (!Array.isArray(cells)) yield cells;
-      else if (
-        cells.length === names.length &&
-        cells.every((cell, n) => cell.trim() === headers[n]?.trim())
-      )
-        belowHeader = true;
-      else if (!belowHeader || cells.every((cell) => !cell.trim())) continue;
+      else if (isHeader(cells)) belowHeader = true;
+      else if (!belowHeader || !cells.some((cell) => /[\p{L}\p{N}]/u.test(cell))) continue;
       else if (cells.slice(names.length).some((cell) => cell.trim()))
         yield { key: 'core.import.extra_cells' };
       else yield cells.map(unguarded);
@@ -118,11 +118,11 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
   };
 }
 
-async function* readRows(file: TextFile, delimiter: string): AsyncGenerator<string[] | Remark> {
+async function* readRows(file: TextFile, layout: Options): AsyncGenerator<string[] | Remark> {
   let lastLine = 0;
   let unclosedQuote = false;
   const read = (options: Options) =>
-    pipeline(file.text(), parse({ ...LENIENT, delimiter, ...options }), () => {});
+    pipeline(file.text(), parse({ ...LENIENT, ...layout, ...options }), () => {});
   yield* read({
     skip_records_with_error: true,
     on_skip: (error) => {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { invalidField } from '../http/problem.ts';
-import { readTimes } from './dates.ts';
+import { readDay, readTimes } from './dates.ts';
 import type { Entries, Entry } from './entry.ts';
 import type { TextFile } from './text-file.ts';
 
@@ -21,22 +21,39 @@ export async function* writeJsonArray(records: AsyncIterable<object>): AsyncGene
   yield '\n]';
 }
 
-/** Reads an export, a page of the API, or the part `name` of a whole account's data. */
-export function readJson(file: TextFile, name: string, telltale: string): Entries | null {
-  const isList = new RegExp(`^\\[\\s*(\\]\\s*$|.*"${telltale}"\\s*:)`, 's').test(file.head);
+interface Shape {
+  /** The key of the list in a whole account's data. */
+  name: string;
+  /** A record has at least one of these fields. */
+  telltales: string[];
+  /** Fields that hold a day. A bad one is a warning, and the record is kept. */
+  days?: string[];
+}
+
+/** Reads an export, a page of the API, or one part of "Download my data". */
+export function readJson(file: TextFile, { name, telltales, days = [] }: Shape): Entries | null {
+  const isList = new RegExp(`^\\[\\s*(\\]\\s*$|\\S.*"(${telltales.join('|')})"\\s*:)`, 's').test(
+    file.head,
+  );
   if (!isList && !/^\{.*"(items|account)"\s*:/s.test(file.head)) return null;
   return (async function* () {
     for await (const text of itemsOf(file.text(), new RegExp(`"(items|${name})"\\s*:\\s*$`)))
-      yield toEntry(text);
+      yield toEntry(text, days);
   })();
 }
 
-function toEntry(text: string): Entry {
+function toEntry(text: string, days: string[]): Entry {
   try {
     const record: Record<string, unknown> = JSON.parse(text);
     const { createdAt, updatedAt } = Times.parse(record);
     const fields = Object.fromEntries(Object.entries(record).filter(([, value]) => value !== null));
-    return { fields, ...readTimes(createdAt, updatedAt) };
+    const times = readTimes(createdAt, updatedAt);
+    for (const field of days) {
+      const { day, warning } = readDay(written.parse(fields[field]));
+      fields[field] = day;
+      if (warning) times.warnings.push(warning);
+    }
+    return { fields, ...times };
   } catch {
     return { fields: {}, broken: { key: 'core.import.not_a_record' } };
   }

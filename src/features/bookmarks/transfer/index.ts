@@ -12,7 +12,8 @@ import { readHtml } from './read-html.ts';
 import { writeHtml } from './write-html.ts';
 
 const importer: Importer = {
-  read: (file) => readJson(file, 'bookmarks', 'url') ?? readHtml(file) ?? readCsv(file),
+  read: (file) =>
+    readJson(file, { name: 'bookmarks', telltales: ['url'] }) ?? readHtml(file) ?? readCsv(file),
   formats: 'bookmarks.unknown_format',
 
   toRow(fields) {

@@ -23,11 +23,14 @@ const EMPTY = {
   urls: [],
 };
 
+const JSON_SHAPE = {
+  name: 'contacts',
+  telltales: ['name', 'firstName', 'lastName', 'organization', 'emails', 'phones'],
+  days: ['birthday'],
+};
+
 const importer: Importer = {
-  read: (file) =>
-    readJson(file, 'contacts', '(name|firstName|lastName|organization|emails|phones)') ??
-    readVcards(file) ??
-    readCsv(file),
+  read: (file) => readJson(file, JSON_SHAPE) ?? readVcards(file) ?? readCsv(file),
   formats: 'contacts.unknown_format',
 
   toRow(fields) {

@@ -16,12 +16,10 @@ export function cardToEntry(card: Property[], encoding: string | null): Entry {
   );
   const named = (name: string) => byName.get(name) ?? [];
   const version = named('VERSION')[0]?.raw.trim();
-  let undecodable = false;
 
   function pieces(property: Property | undefined, separator = ''): string[] {
     const text = property ? decodeValue(property, encoding) : '';
-    undecodable ||= text === null;
-    return splitValue(text ?? '', separator, version === '2.1');
+    return splitValue(text, separator, version === '2.1');
   }
   const textOf = (property: Property | undefined) => pieces(property).join('');
   const all = (name: string) => [...new Set(named(name).map(textOf))];
@@ -76,7 +74,6 @@ export function cardToEntry(card: Property[], encoding: string | null): Entry {
     ...times,
     fields,
     warnings,
-    broken: undecodable ? { key: 'core.import.unknown_encoding' } : undefined,
   };
 }
 

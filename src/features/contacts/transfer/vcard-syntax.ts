@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { invalidField } from '../../../core/http/problem.ts';
 import { isEncoding } from '../../../core/transfer/encoding.ts';
 
 /** One unfolded line, such as `item1.TEL;TYPE=home:555`. */
@@ -23,16 +24,12 @@ export async function* unfold(chunks: AsyncIterable<string>): AsyncGenerator<str
   let keepsSpace = false;
 
   function take(line: string): string[] {
-    const last = parts.at(-1) ?? '';
+    const last = parts.at(-1)?.trimEnd() ?? '';
     if (last.endsWith('=') && isQuotedPrintable(parts[0] ?? '') && !/^END:VCARD/i.test(line)) {
       parts.splice(-1, 1, last.slice(0, -1), line);
       return [];
     }
-    if (
-      parts.length &&
-      /^[ \t]/.test(line) &&
-      !/^\s*(BEGIN|END):VCARD\s*$/.test(keepsSpace ? line : '')
-    ) {
+    if (parts.length && /^[ \t]/.test(line)) {
       parts.push(keepsSpace ? line : line.slice(1));
       return [];
     }
@@ -73,10 +70,7 @@ export function parseProperty(line: string): Property | null {
 }
 
 /** The property's text, still escaped. `fileEncoding` is null when it is not known. */
-export function decodeValue(
-  { raw, parameters }: Property,
-  fileEncoding: string | null,
-): string | null {
+export function decodeValue({ raw, parameters }: Property, fileEncoding: string | null): string {
   const transfer = `${parameters.get('ENCODING')} ${parameters.get('TYPE')}`;
   const isQuoted = /QUOTED-PRINTABLE/i.test(transfer);
   const isBase64 = /^b |BASE64/i.test(transfer);
@@ -98,14 +92,16 @@ function decodeBytes(
   charset: string | undefined,
   wasEncoded: boolean,
   fileEncoding: string | null,
-): string | null {
+): string {
   const declared = charset && isEncoding(charset) ? new TextDecoder(charset).encoding : null;
   // Saving a file anew changes the encoding of its plain values, but not what they declare.
   if (declared && (wasEncoded || (declared !== 'utf-8' && !isUtf8(bytes))))
     return new TextDecoder(declared).decode(bytes);
   if (isUtf8(bytes)) return bytes.toString();
-  const fallback = wasEncoded && fileEncoding === 'utf-8' ? 'windows-1252' : fileEncoding;
-  return fallback && new TextDecoder(fallback).decode(bytes);
+  if (!fileEncoding) throw invalidField('file', 'core.import.unknown_encoding');
+  return new TextDecoder(
+    wasEncoded && fileEncoding === 'utf-8' ? 'windows-1252' : fileEncoding,
+  ).decode(bytes);
 }
 
 /** Splits at each `separator` that is not escaped, and unescapes the pieces. */
