@@ -16,6 +16,7 @@ services:
       ADMIN_PASSWORD: ${ADMIN_PASSWORD:-}
       RATE_LIMIT: ${RATE_LIMIT:-}
       TRUST_PROXY: ${TRUST_PROXY:-}
+      CORS_ORIGINS: ${CORS_ORIGINS:-}
       LOG_LEVEL: ${LOG_LEVEL:-}
     volumes:
       - app-data:/data

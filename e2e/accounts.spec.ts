@@ -90,3 +90,19 @@ signedIn('error pages stand in the frame', async ({ page, checkPage }) => {
   await expect(page.getByRole('button', { name: 'Sign out' })).toBeVisible();
   await checkPage();
 });
+
+signedIn('create an API token, use it, and revoke it', async ({ page, request, checkPage }) => {
+  await page.goto('/account/tokens');
+  await fill(page, { Name: 'My script' });
+  await press(page, 'Create token');
+  const headers = { authorization: `Bearer ${await page.locator('.secret').textContent()}` };
+  const status = async () => (await request.get('/api/secure/user/info', { headers })).status();
+  expect(await status()).toBe(200);
+  await checkPage();
+  await follow(page, 'API tokens');
+  await expect(page.getByText('Last used')).toBeVisible();
+  await expect(page.locator('.secret')).toHaveCount(0);
+  await press(page, 'Revoke');
+  await expect(page.getByRole('status')).toHaveText('Token revoked.');
+  expect(await status()).toBe(401);
+});

@@ -153,3 +153,20 @@ test('the bookmarklet fills in the form, and says when the link is saved', async
   await expect(form.getByRole('status')).toHaveText('Bookmark added.');
   await expect((await click()).getByRole('status')).toContainText('already saved');
 });
+
+test('a shared bookmark shows on the public page', async ({ page, context, checkPage }) => {
+  await page.goto('/bookmarks/new');
+  await fill(page, {
+    URL: 'example.com',
+    Title: 'For everyone',
+    Note: 'Worth a look',
+    Tags: 'maps',
+  });
+  await page.getByLabel('Show it on my public page').check();
+  await press(page, 'Save');
+  await follow(page, 'Shared');
+  await context.clearCookies();
+  await page.reload();
+  await expect(page.getByRole('link', { name: 'For everyone' })).toBeVisible();
+  await checkPage();
+});

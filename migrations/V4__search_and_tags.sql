@@ -1,7 +1,7 @@
 create extension if not exists pg_trgm;
 create extension if not exists btree_gin;
 
--- A table's `search` column. Its three sections are matched in three ways: `words` from the start
+-- A table's `search_text` column. Its three sections are matched in three ways: `words` from the start
 -- of a word, `parts` anywhere, and `digits` by a number however it was spaced.
 create function search_text(words text[], parts text[], digits text[] default '{}') returns text
   language sql immutable parallel safe

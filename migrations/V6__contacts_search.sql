@@ -2,13 +2,13 @@ create function entry_values(entries jsonb) returns text[]
   language sql immutable parallel safe
   return array(select entry ->> 'value' from jsonb_array_elements(entries) as entry);
 
-alter table contacts add search text not null generated always as (search_text(
+alter table contacts add search_text text not null generated always as (search_text(
   array[name, first_name, last_name, organization, job_title, note] || tags || entry_values(addresses),
   entry_values(emails || urls),
   entry_values(phones)
 )) stored;
 
-create index contacts_by_text on contacts using gin (owner_id, search gin_trgm_ops);
+create index contacts_by_text on contacts using gin (owner_id, search_text gin_trgm_ops);
 create index contacts_by_birthday on contacts (owner_id, right(birthday, 5)) where birthday is not null;
 
 call add_tagging('contacts');

@@ -11,7 +11,7 @@ const config = readConfig({
 });
 const app = await buildApp(await openServices(config));
 
-for (const route of app.definitions.toSorted((a, b) => a.path.localeCompare(b.path))) {
+for (const route of app.endpoints.toSorted((a, b) => a.path.localeCompare(b.path))) {
   const roles = requiredRoles(app, route.path, route).map((anyOf) => anyOf.join(' or '));
   const access = [...new Set(roles)].join(' and ') || (route.public ? 'public' : 'signed in');
   console.log(

@@ -1,11 +1,14 @@
 import type { FastifyInstance } from 'fastify';
+import { jwtAuthRequest } from './core/auth/auth-request.ts';
 import { type AppOptions, createApp } from './core/create-app.ts';
 import type { Feature } from './core/feature.ts';
 import type { Services } from './core/services.ts';
-import { accounts } from './features/accounts/index.ts';
+import { accounts, withApiTokens } from './features/accounts/index.ts';
 import { admin } from './features/admin/index.ts';
 import { bookmarks } from './features/bookmarks/index.ts';
 import { contacts } from './features/contacts/index.ts';
+import { live } from './features/live/index.ts';
+import { mcp } from './features/mcp/index.ts';
 
 // biome-ignore format: one line each, in the order of the navigation
 export const features: Feature[] = [
@@ -13,11 +16,13 @@ export const features: Feature[] = [
   bookmarks,
   contacts,
   admin,
+  live,
+  mcp,
 ];
 
 export function buildApp(
   services: Services,
   options: Partial<AppOptions> = {},
 ): Promise<FastifyInstance> {
-  return createApp(services, { features, ...options });
+  return createApp(services, { features, authRequest: withApiTokens(jwtAuthRequest), ...options });
 }

@@ -19,10 +19,11 @@ const origin = z
 
 const isProxy = (entry: string): boolean =>
   /^(loopback|linklocal|uniquelocal)$/.test(entry) || isIP(entry.replace(/\/\d{1,3}$/, '')) > 0;
-const proxies = z
-  .string()
-  .transform((list) => list.split(/\s*,\s*/))
-  .refine((list) => list.every(isProxy), 'must be true, false, or a list of addresses or ranges');
+const list = z.string().transform((text) => text.trim().split(/\s*,\s*/));
+const proxies = list.refine(
+  (entries) => entries.every(isProxy),
+  'must be true, false, or a list of addresses or ranges',
+);
 
 export const Settings = z.object({
   HOST: z.string().default('127.0.0.1'),
@@ -41,6 +42,7 @@ export const Settings = z.object({
   ADMIN_PASSWORD: z.string().optional(),
   RATE_LIMIT: flag.default(true),
   TRUST_PROXY: z.union([flag, proxies]).default(false),
+  CORS_ORIGINS: list.pipe(z.array(origin)).default([]),
   LOG_LEVEL: z
     .enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'], {
       error: 'must be trace, debug, info, warn, error, fatal or silent',

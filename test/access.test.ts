@@ -9,6 +9,12 @@ const OPEN_TO_VISITORS = [
   'GET /',
   'GET /health/live',
   'GET /health/ready',
+  'GET /openapi.json',
+  'GET /robots.txt',
+  'GET /sitemap.xml',
+  'GET /sitemap-:file.xml',
+  'GET /u/:username',
+  'GET /api/u/:username',
   'GET /login',
   'POST /login',
   'GET /register',
@@ -38,7 +44,7 @@ async function rowsOfJohn() {
 
 test('a visitor is turned away from every route that is not listed here', async () => {
   const open = [];
-  for (const route of app.definitions) {
+  for (const route of app.endpoints) {
     const { status, headers, body } = await send(visitor, route, john.id);
     const sentToSignIn = status === 303 && headers.location.startsWith('/login') && !route.public;
     if (!(sentToSignIn || (status === 401 && body))) open.push(nameOf(route));
@@ -51,7 +57,7 @@ test('a visitor is turned away from every route that is not listed here', async 
 });
 
 test('every route with "admin" in its path refuses other users', async () => {
-  const routes = app.definitions.filter(({ path }) => /admin/.test(path));
+  const routes = app.endpoints.filter(({ path }) => /admin/.test(path));
   assert.ok(routes.length > 0);
   for (const route of routes) {
     assert.equal((await send(stranger, route, john.id)).status, 403, nameOf(route));
@@ -61,9 +67,14 @@ test('every route with "admin" in its path refuses other users', async () => {
 test("no route finds or changes another user's records", async () => {
   const before = await rowsOfJohn();
   const [session] = (await john.get('/api/sessions')).body.items;
-  const ids = [john.id, session.id, 'not-an-id', ...before.flatMap((rows) => rows[0]?.id ?? [])];
+  const ids = [
+    john.id,
+    session.id,
+    'not-an-id',
+    ...before.flatMap((rows) => rows[0]?.id?.match(/.{36}/) ?? []),
+  ];
 
-  for (const route of app.definitions.filter(({ path }) => !/admin/.test(path))) {
+  for (const route of app.endpoints.filter(({ path }) => !/admin/.test(path))) {
     if (route.path.includes(':id')) {
       for (const id of ids)
         assert.equal((await send(stranger, route, id)).status, 404, nameOf(route));

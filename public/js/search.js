@@ -8,7 +8,7 @@ async function search() {
   const { signal } = pending;
   await new Promise((resolve) => setTimeout(resolve, 120));
   const url = `${location.pathname}?${new URLSearchParams(new FormData(form))}`;
-  const reply = await fetch(url, { signal, headers: { accept: 'text/html' } });
+  const reply = await fetch(url, { signal, headers: { accept: 'text/html', 'x-background': '1' } });
   const page = new DOMParser().parseFromString(await reply.text(), 'text/html');
   if (!page.querySelector('#results')) return location.assign(url);
   for (const selector of ['#results', '.switch']) {

@@ -2,24 +2,27 @@ import { randomUUID } from 'node:crypto';
 import fastifyCookie from '@fastify/cookie';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { addAccessControl } from './auth/access.ts';
-import { type AuthRequest, jwtAuthRequest } from './auth/auth-request.ts';
+import type { AuthRequest } from './auth/auth-request.ts';
 import type { Feature } from './feature.ts';
 import { healthRoutes } from './health.ts';
 import { addBodyParsers } from './http/bodies.ts';
 import { addErrorReplies, replyToRouterError } from './http/error-replies.ts';
 import { addHeaders } from './http/headers.ts';
+import { addOptions, addUnknownRoutes } from './http/methods.ts';
 import { addRoutes } from './http/pipeline.ts';
 import { type LogStream, loggingOptions } from './logging.ts';
+import { addOpenApi, openApiRoute } from './openapi/index.ts';
 import { addAssets } from './pages/assets.ts';
 import { homePage } from './pages/home.ts';
 import { templatePages } from './pages/page.ts';
+import { sitemapRoutes } from './pages/sitemap.ts';
 import { loadTemplates, type Templates } from './pages/templates.ts';
 import { projectPath } from './project.ts';
 import type { Services } from './services.ts';
 
 export interface AppOptions {
   features: Feature[];
-  authRequest?: AuthRequest;
+  authRequest: AuthRequest;
   viewsFolder?: string;
   logStream?: LogStream;
 }
@@ -33,7 +36,7 @@ declare module 'fastify' {
 }
 
 export async function createApp(services: Services, options: AppOptions): Promise<FastifyInstance> {
-  const { features, authRequest = jwtAuthRequest, viewsFolder = projectPath('views') } = options;
+  const { features, authRequest, viewsFolder = projectPath('views') } = options;
   const app = Fastify({
     ...loggingOptions(services.config.LOG_LEVEL, options.logStream),
     genReqId: () => randomUUID(),
@@ -50,11 +53,21 @@ export async function createApp(services: Services, options: AppOptions): Promis
 
   await app.register(fastifyCookie);
   await addHeaders(app);
-  await addAccessControl(app, authRequest);
-  await addBodyParsers(app);
   addErrorReplies(app);
+  for (const feature of features) await feature.plugin?.(app);
+  await addOptions(app);
+  await addAccessControl(app, authRequest);
+  addUnknownRoutes(app);
+  await addBodyParsers(app);
+  await addOpenApi(app);
 
-  const routes = [homePage, ...healthRoutes, ...features.flatMap((feature) => feature.routes)];
+  const routes = [
+    homePage,
+    openApiRoute,
+    ...healthRoutes,
+    ...sitemapRoutes,
+    ...features.flatMap((feature) => feature.routes),
+  ];
   addRoutes(app, [...routes, ...templatePages(app.templates, routes)]);
   await addAssets(app);
 

@@ -1,3 +1,4 @@
+import type { FastifyInstance } from 'fastify';
 import type { RouteGroup } from './auth/access.ts';
 import type { Role } from './auth/roles.ts';
 import type { AuthUser } from './auth/session.ts';
@@ -19,6 +20,8 @@ export interface Feature {
   /** Its share of "Download my data". */
   exportData?(db: Database, ownerId: string): AsyncIterable<object>;
   addDemoData?(db: Database, user: AuthUser): Promise<void>;
+  /** Adds Fastify plugins and hooks, before any route. */
+  plugin?(app: FastifyInstance): Promise<void>;
   /** Runs after the migrations and before the first request, on every instance. */
   start?(services: Services, features: Feature[]): Promise<void>;
   /** Printed under the app's address at start. */

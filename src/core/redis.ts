@@ -2,6 +2,8 @@ import { Redis } from 'ioredis';
 import { addressOf, messageOf, StartError } from './errors.ts';
 import { unavailable } from './http/problem.ts';
 
+export type RedisClient = Redis;
+
 const TIMEOUT_MS = 1000;
 
 export async function connectRedis(url: string): Promise<Redis> {

@@ -2,9 +2,11 @@ import type { Redis } from 'ioredis';
 import type { Config, Settings } from '../config.ts';
 import { postgresSessions } from './auth/postgres-sessions.ts';
 import { redisSessions } from './auth/redis-sessions.ts';
-import type { SessionStore } from './auth/session.ts';
+import { announcingEnds, type SessionStore } from './auth/session.ts';
 import { type Database, openDatabase } from './db/database.ts';
 import { StartError } from './errors.ts';
+import { createEventBus, type EventBus } from './events/bus.ts';
+import { postgresTransport, redisTransport } from './events/transports.ts';
 import { connectRedis } from './redis.ts';
 
 export interface Services {
@@ -12,16 +14,24 @@ export interface Services {
   db: Database;
   redis: Redis | null;
   sessions: SessionStore;
+  events: EventBus;
 }
 
 export async function openServices(config: Config): Promise<Services> {
   const { REDIS_URL = 'none' } = config;
   const redis = REDIS_URL === 'none' ? null : await connectRedis(REDIS_URL);
-  const db = openDatabase(requireDatabaseUrl(config), { poolSize: config.DATABASE_POOL_SIZE });
-  return { config, db, redis, sessions: sessionStore(redis, db) };
+  const url = requireDatabaseUrl(config);
+  const db = openDatabase(url, { poolSize: config.DATABASE_POOL_SIZE }, (change) =>
+    events.publish(change),
+  );
+  const events: EventBus = createEventBus(
+    redis ? redisTransport(redis, REDIS_URL) : postgresTransport(db, url),
+  );
+  return { config, db, redis, events, sessions: sessionStore(redis, db) };
 }
 
-export async function closeServices({ db, redis }: Services): Promise<void> {
+export async function closeServices({ db, redis, events }: Services): Promise<void> {
+  events.close();
   redis?.disconnect();
   await db.close();
 }
@@ -42,5 +52,5 @@ export function requireDatabaseUrl({ DATABASE_URL }: Settings): string {
 }
 
 function sessionStore(redis: Redis | null, db: Database): SessionStore {
-  return redis ? redisSessions(redis) : postgresSessions(db);
+  return announcingEnds(redis ? redisSessions(redis) : postgresSessions(db), db);
 }

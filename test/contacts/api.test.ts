@@ -76,3 +76,16 @@ test('concurrent edits of different fields are all kept', async () => {
   );
   assert.partialDeepStrictEqual((await user.get(location)).body, { name: 'An Lê', note: 'n' });
 });
+
+test('a contact answers as HTML, JSON or a vCard, each with its own ETag', async () => {
+  const { body } = await add({ name: 'An' });
+  const get = (accept) => user.get(`/contacts/${body.id}`, { accept });
+  const [html, json, vcard] = await Promise.all(
+    ['text/html', 'application/json', 'text/vcard'].map(get),
+  );
+  assert.match(html.text, /<h1>An/);
+  assert.deepEqual(json.body, body);
+  assert.match(vcard.text, /^BEGIN:VCARD\r\n.*FN:An/s);
+  assert.equal(new Set([html, json, vcard].map(({ headers }) => headers.etag)).size, 3);
+  assert.equal((await get('image/png')).status, 406);
+});

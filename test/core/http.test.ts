@@ -96,7 +96,7 @@ test('each kind of bad request gets its problem', async () => {
     assert.match(reply.headers['content-type'], /^application\/problem\+json/);
     assert.doesNotMatch(reply.body.title + reply.body.detail, /core\./);
   }
-  assert.match((await user.put('/api/sessions')).headers.allow, /^GET, HEAD, DELETE/);
+  assert.match((await user.put('/api/sessions')).headers.allow, /^GET, HEAD, DELETE, OPTIONS$/);
 });
 
 test('a NUL or a lone surrogate is refused by field', async () => {

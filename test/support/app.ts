@@ -13,7 +13,10 @@ export async function startApp(settings = {}, options = {}) {
   const config = await testConfig(settings);
   await migrate(config.DATABASE_URL);
   const services = await openServices(config);
-  const app = await buildApp(services, options);
+  const app = await buildApp(services, options).catch(async (error) => {
+    await closeServices(services);
+    throw error;
+  });
   after(async () => {
     await app.close();
     await closeServices(services);
@@ -40,7 +43,8 @@ export async function startApp(settings = {}, options = {}) {
   async function browser(userName, pwd = PASSWORD) {
     const reply = await visitor.post('/api/user-login', { userName, pwd });
     const [{ name, value }] = reply.cookies;
-    return { ...clientOf(app, { cookie: `${name}=${value}` }), token: value };
+    const cookie = `${name}=${value}`;
+    return { ...clientOf(app, { cookie }), cookie };
   }
 
   const signInAdmin = () => signIn('admin@localhost', 'admin');

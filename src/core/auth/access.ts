@@ -3,19 +3,25 @@ import { Problem } from '../http/problem.ts';
 import type { RouteMeta } from '../http/route.ts';
 import { isUnder } from '../http/urls.ts';
 import type { AuthRequest, AuthToken } from './auth-request.ts';
-import { rejectCrossOrigin } from './cross-origin.ts';
+import { isSafeMethod, rejectCrossOrigin } from './cross-origin.ts';
 import { addRoleVerifier, type Role } from './roles.ts';
 import { addTokens, renewSessionCookie } from './tokens.ts';
 
-/** Asks for one of `roles` on every route under `prefix`, pages without code included. */
+/** Rules for every route under these paths, pages without code included. */
 export interface RouteGroup {
-  prefix: string;
-  roles: Role[];
+  prefixes: string[];
+  /** The user needs one of these. */
+  roles?: Role[];
+  /** Refuses API tokens. */
+  signInOnly?: boolean;
 }
 
 declare module 'fastify' {
   interface FastifyRequest {
     auth: AuthToken | null;
+  }
+  interface FastifyInstance {
+    authRequest: AuthRequest;
   }
 }
 
@@ -27,6 +33,7 @@ export async function addAccessControl(
   await addTokens(app);
   addRoleVerifier(app);
   app.decorateRequest('auth', null);
+  app.decorate('authRequest', authRequest);
 
   app.addHook('onRequest', async (request, reply) => {
     if (request.routeOptions.config.staticFile) return;
@@ -42,13 +49,27 @@ export async function addAccessControl(
 
 /** A user needs one role out of each list. */
 export function requiredRoles(app: FastifyInstance, path: string, meta: RouteMeta): Role[][] {
-  const groups = app.features.flatMap((feature) => feature.groups ?? []);
-  const lists = groups.filter(({ prefix }) => isUnder(path, prefix)).map(({ roles }) => roles);
-  return meta.roles ? [...lists, meta.roles] : lists;
+  return [...groupsOf(app, path), meta].flatMap(({ roles }) => (roles ? [roles] : []));
+}
+
+export function needsSignIn(app: FastifyInstance, path: string): boolean {
+  return groupsOf(app, path).some(({ signInOnly }) => signInOnly);
+}
+
+function groupsOf(app: FastifyInstance, path: string): RouteGroup[] {
+  return app.features
+    .flatMap((feature) => feature.groups ?? [])
+    .filter(({ prefixes }) => prefixes.some((prefix) => isUnder(path, prefix)));
 }
 
 function checkAccess(request: FastifyRequest): void {
   const { config, url = '' } = request.routeOptions;
   if (!request.auth && !config.public) throw new Problem(401, 'core.unauthenticated');
   for (const roles of requiredRoles(request.server, url, config)) request.requireAnyRoles(...roles);
+
+  const scope = request.auth?.scope;
+  if (scope && needsSignIn(request.server, url)) throw new Problem(403, 'core.sign_in_only');
+  if (scope === 'read' && !isSafeMethod(request.method) && !config.readOnly) {
+    throw new Problem(403, 'core.read_only_token');
+  }
 }

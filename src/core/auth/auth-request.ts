@@ -1,13 +1,18 @@
 import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
 import { readCookie } from '../http/cookies.ts';
 import type { AuthUser, Session } from './session.ts';
 import { findSession } from './tokens.ts';
+
+export const Scope = z.enum(['read', 'write']);
 
 export interface AuthToken {
   user: AuthUser;
   /** Browsers send all but `bearer` by themselves, so those get the cross-origin check. */
   via: 'bearer' | 'cookie' | 'other';
   session?: Session;
+  /** Only an API token has one. */
+  scope?: z.output<typeof Scope>;
 }
 
 /** Says who sent a request. It runs once, before any handler that is not a static file. */

@@ -7,7 +7,9 @@ export function isSafeMethod(method: string): boolean {
 
 /** Stops another site from acting with a visitor's cookie, or signing them in as someone else. */
 export function rejectCrossOrigin(request: FastifyRequest): void {
-  if (isSafeMethod(request.method) || !involvesCookie(request) || isSameOrigin(request)) return;
+  // A WebSocket opens with GET, but any site that opens one may read from it.
+  const isSafe = isSafeMethod(request.method) && !request.headers.upgrade;
+  if (isSafe || !involvesCookie(request) || isSameOrigin(request)) return;
   throw new Problem(403, 'core.cross_origin');
 }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Database } from '../db/database.ts';
 import { Language } from '../i18n.ts';
 import { Role } from './roles.ts';
 
@@ -34,4 +35,17 @@ export interface SessionStore {
   updateUser(user: AuthUser): Promise<void>;
   remove(userId: string, id: string): Promise<void>;
   removeAll(userId: string, options?: { except?: string }): Promise<void>;
+}
+
+/** The collection under which an ended sign-in is announced, so that its open streams close. */
+export const SIGN_INS = 'sign-ins';
+
+export function announcingEnds(store: SessionStore, db: Database): SessionStore {
+  const announce = (ownerId: string) =>
+    db.announce({ ownerId, collection: SIGN_INS, action: 'deleted' });
+  return {
+    ...store,
+    remove: (userId, id) => store.remove(userId, id).then(() => announce(userId)),
+    removeAll: (userId, options) => store.removeAll(userId, options).then(() => announce(userId)),
+  };
 }

@@ -1,5 +1,6 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import { type Prisma, PrismaClient } from '../../generated/prisma/client.ts';
+import type { Change } from '../events/bus.ts';
 import { createExecutor, type Executor } from './executor.ts';
 import { type PoolOptions, SharedPool } from './pool.ts';
 
@@ -8,7 +9,8 @@ export interface Database {
   prisma: Prisma.TransactionClient;
   /** For lists, search and reports. */
   query: Executor;
-  inTransaction: boolean;
+  /** Tells the event bus of a change: after the commit, and not at all after a rollback. */
+  announce(change: Change): void;
   /** Commits when `work` returns and rolls back when it throws. Inside another, it joins it. */
   transaction<T>(work: (db: Database) => Promise<T>): Promise<T>;
   close(): Promise<void>;
@@ -16,7 +18,11 @@ export interface Database {
 
 const TRANSACTION_LIMITS = { maxWait: 5000, timeout: 10 * 60_000 };
 
-export function openDatabase(url: string, options: PoolOptions): Database {
+export function openDatabase(
+  url: string,
+  options: PoolOptions,
+  publish: Database['announce'] = () => {},
+): Database {
   const pool = new SharedPool(url, options);
   // Prisma's other error formats quote the query's arguments, which may hold a password hash.
   const prisma = new PrismaClient({ adapter: new PrismaPg(pool), errorFormat: 'minimal' });
@@ -26,23 +32,26 @@ export function openDatabase(url: string, options: PoolOptions): Database {
     await pool.end();
   }
 
-  function transaction<T>(work: (db: Database) => Promise<T>): Promise<T> {
-    return pool.followNextCheckout((send) =>
+  async function transaction<T>(work: (db: Database) => Promise<T>): Promise<T> {
+    const changes: Change[] = [];
+    const result = await pool.followNextCheckout((send) =>
       prisma.$transaction((transactionClient) => {
         const db: Database = {
           prisma: transactionClient,
           query: createExecutor(send),
-          inTransaction: true,
+          announce: (change) => changes.push(change),
           transaction: (inner) => inner(db),
           close,
         };
         return work(db);
       }, TRANSACTION_LIMITS),
     );
+    for (const change of changes) publish(change);
+    return result;
   }
 
   const query = createExecutor((statement) => pool.query(statement));
-  return { prisma, query, inTransaction: false, transaction, close };
+  return { prisma, query, announce: publish, transaction, close };
 }
 
 /** Makes transactions that ask for the same name take turns, on every instance. */

@@ -2,6 +2,7 @@ import pg from 'pg';
 import { z } from 'zod';
 import { codeOf } from '../errors.ts';
 import { invalidField } from '../http/problem.ts';
+import type { Database } from './database.ts';
 import type { Parameters } from './named-parameters.ts';
 
 export interface Order {
@@ -67,4 +68,20 @@ export function rejectBadCursor(error: unknown, { cursor }: Paging): never {
   if (cursor && codeOf(error)?.startsWith('22'))
     throw invalidField('cursor', 'core.invalid.cursor');
   throw error;
+}
+
+/** Every row of a query, read page by page, with no connection held in between. */
+export async function* everyRow<S extends z.ZodObject>(
+  db: Database,
+  schema: S,
+  sql: string,
+  parameters: Parameters,
+  paging: Paging,
+): AsyncGenerator<z.output<S>> {
+  let cursor: string | undefined;
+  do {
+    const page = await db.query.page(schema, sql, parameters, { ...paging, cursor });
+    yield* page.items;
+    cursor = page.nextCursor ?? undefined;
+  } while (cursor);
 }

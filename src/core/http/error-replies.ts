@@ -3,21 +3,13 @@ import { databaseProblem } from '../db/failures.ts';
 import { codeOf } from '../errors.ts';
 import { errorPage, signInFirst } from '../pages/page.ts';
 import { contextOf } from './context.ts';
+import { HTML, JSON_TYPE, preferredType } from './negotiation.ts';
 import { notFound, Problem } from './problem.ts';
 import { problemBody, setProblemHeaders, summaryOf } from './problem-body.ts';
 import { isUnder, pathOf } from './urls.ts';
 
 export function addErrorReplies(app: FastifyInstance): void {
   app.setErrorHandler((error, request, reply) => sendProblem(toProblem(error), request, reply));
-
-  // In a hook, since no body should be read or judged for a route that does not exist.
-  app.addHook('onRequest', async (request, reply) => {
-    if (!request.is404) return;
-    const allowed = allowedMethods(request);
-    if (allowed.length === 0) throw notFound();
-    reply.header('allow', allowed.join(', '));
-    throw new Problem(405, 'core.method_not_allowed');
-  });
 }
 
 /** For a path that the router cannot decode, or whose parameter is far too long. */
@@ -54,10 +46,9 @@ function sendProblemJson(
 }
 
 function wantsPage(request: FastifyRequest): boolean {
-  const { accept = '' } = request.headers;
-  if (request.routeOptions.config.kind === 'page')
-    return !/json/.test(accept) || /html/.test(accept);
-  return accept.includes('text/html') && !isUnder(pathOf(request), '/api');
+  if (isUnder(pathOf(request), '/api')) return false;
+  const isPage = request.routeOptions.config.kind === 'page';
+  return preferredType(request, isPage ? [HTML, JSON_TYPE] : [JSON_TYPE, HTML]) === HTML;
 }
 
 function toProblem(error: unknown): Problem {
@@ -71,10 +62,4 @@ function toProblem(error: unknown): Problem {
   if (codeOf(error) === 'FST_ERR_CTP_INVALID_JSON_BODY') return new Problem(400, 'core.bad_json');
   if (status >= 400 && status < 500) return new Problem(400, 'core.bad_request');
   return databaseProblem(error) ?? new Problem(500, 'core.internal_error', { cause: error });
-}
-
-function allowedMethods({ server, url }: FastifyRequest): string[] {
-  return ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'].filter((method) =>
-    server.findRoute({ method, url }),
-  );
 }

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { Problem } from './problem.ts';
 
@@ -11,7 +11,23 @@ export function isRecord(value: unknown): value is { id: string } {
 
 /** From the content, so that it changes with the record however that was changed. */
 export function etagOf(record: unknown): string {
-  return `"${hash('sha1', JSON.stringify(record), 'base64url')}"`;
+  return etagOfText(JSON.stringify(record));
+}
+
+function etagOfText(text: string): string {
+  return `"${hash('sha1', text, 'base64url')}"`;
+}
+
+/** Gives the answer to a GET an ETag, and says whether `If-None-Match` has that one. */
+export function isUnchanged(
+  { method, headers }: FastifyRequest,
+  reply: FastifyReply,
+  payload: string,
+): boolean {
+  if (reply.statusCode !== 200 || (method !== 'GET' && method !== 'HEAD')) return false;
+  const etag = String(reply.getHeader('etag') ?? etagOfText(payload));
+  reply.header('etag', etag);
+  return listsEtag(headers['if-none-match'] ?? '', etag);
 }
 
 /** Answers 412 when `If-Match`, or a form's `_version`, is of an older state of the record. */
@@ -20,7 +36,7 @@ export function requireCurrent(request: FastifyRequest, record: object): void {
   if (seen !== undefined && !listsEtag(seen, etagOf(record))) throw new Problem(412, 'core.stale');
 }
 
-export function listsEtag(header: string, etag: string): boolean {
+function listsEtag(header: string, etag: string): boolean {
   // A proxy that compresses replies marks their ETags as weak.
   return header.split(',').some((each) => [etag, `W/${etag}`, '*'].includes(each.trim()));
 }

@@ -1,6 +1,7 @@
 import fastifyHelmet from '@fastify/helmet';
 import type { FastifyInstance } from 'fastify';
 import { languageOf } from '../i18n.ts';
+import { isUnchanged } from './etag.ts';
 
 export async function addHeaders(app: FastifyInstance): Promise<void> {
   await app.register(fastifyHelmet, {
@@ -22,15 +23,16 @@ export async function addHeaders(app: FastifyInstance): Promise<void> {
     strictTransportSecurity: app.services.config.PUBLIC_URL.startsWith('https:'),
   });
 
-  app.addHook('onSend', (request, reply, _payload, done) => {
-    if (!request.routeOptions.config.staticFile) {
-      reply.header('content-language', languageOf(request));
-      reply.header(
-        'vary',
-        [reply.getHeader('vary') ?? [], 'Accept, Accept-Language'].flat().join(', '),
-      );
-      if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
-    }
-    done();
+  app.addHook('onSend', (request, reply, payload, done) => {
+    if (request.routeOptions.config.staticFile) return done();
+    reply.header('content-language', languageOf(request));
+    reply.header(
+      'vary',
+      [reply.getHeader('vary') ?? [], 'Accept, Accept-Language'].flat().join(', '),
+    );
+    if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
+    if (typeof payload !== 'string' || !isUnchanged(request, reply, payload)) return done();
+    reply.code(304);
+    done(null, '');
   });
 }

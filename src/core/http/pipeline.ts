@@ -1,10 +1,11 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { z } from 'zod';
 import { showFormAgain } from '../pages/forms.ts';
 import { inTransaction } from '../services.ts';
 import { bodyOf } from './bodies.ts';
 import { contextOf } from './context.ts';
+import { type Endpoint, toEndpoint } from './endpoint.ts';
 import { etagOf, isRecord } from './etag.ts';
+import { negotiator } from './negotiation.ts';
 import { notFound } from './problem.ts';
 import type { PublicContext, Responder, Route } from './route.ts';
 import { validate } from './validation.ts';
@@ -12,74 +13,74 @@ import { validate } from './validation.ts';
 declare module 'fastify' {
   interface FastifyInstance {
     /** Every route but the static files. */
-    definitions: Route[];
+    endpoints: Endpoint[];
   }
 }
 
 export function addRoutes(app: FastifyInstance, routes: Route[]): void {
-  app.decorate('definitions', routes);
-  for (const route of routes.filter(({ upload }) => !upload)) addRoute(app, route);
+  const endpoints = routes.map((route) => toEndpoint(route, app.services.config));
+  app.decorate('endpoints', endpoints);
+  for (const endpoint of endpoints.filter(({ upload }) => !upload)) addEndpoint(app, endpoint);
   app.register(async (uploads) => {
     uploads.removeAllContentTypeParsers();
     uploads.addContentTypeParser('*', (_request, _body, done) => done(null));
-    for (const route of routes.filter(({ upload }) => upload)) addRoute(uploads, route);
+    for (const endpoint of endpoints.filter(({ upload }) => upload)) addEndpoint(uploads, endpoint);
   });
 }
 
-function addRoute(app: FastifyInstance, route: Route): void {
-  const { body } = route;
-  const configured = {
-    ...route,
-    body: typeof body === 'function' ? body(app.services.config) : body,
-  };
+function addEndpoint(app: FastifyInstance, endpoint: Endpoint): void {
+  const choose = negotiator(app, endpoint);
   app.route({
-    method: route.method,
-    url: route.path,
-    config: route,
-    handler: (request, reply) => handle(configured, contextOf(request, reply)),
+    ...endpoint.fastify,
+    method: endpoint.method,
+    url: endpoint.path,
+    config: endpoint,
+    handler: async (request, reply) => handle(choose(request), contextOf(request, reply)),
   });
 }
-
-type ConfiguredRoute = Omit<Route, 'body'> & { body?: z.ZodType };
 
 /** Resolvers, validation and the handler, then the reply. Access has been checked before. */
-async function handle(route: ConfiguredRoute, context: PublicContext): Promise<FastifyReply> {
-  const { request } = context;
+async function handle(endpoint: Endpoint, context: PublicContext): Promise<FastifyReply> {
+  const { request, reply } = context;
+  const narrow = endpoint.shape?.narrowedBy(request.query);
   const resolved: Record<string, unknown> = {};
 
   async function run(scoped: PublicContext): Promise<unknown> {
-    for (const [name, resolver] of Object.entries(route.resolve ?? {})) {
+    for (const [name, resolver] of Object.entries(endpoint.resolve ?? {})) {
       resolved[name] = await resolver(scoped);
       if (resolved[name] === null) throw notFound();
     }
-    const query = route.query && validate(route.query, request.query);
-    const body = route.body && validate(route.body, bodyOf(request));
-    const result = await route.handler({ ...scoped, ...resolved, query, body });
+    const query = endpoint.query && validate(endpoint.query, request.query);
+    const body = endpoint.body && validate(endpoint.body, bodyOf(request));
+    const result = await endpoint.handler({ ...scoped, ...resolved, query, body });
     // Shaped before the commit, so that a reply which cannot be sent changes nothing.
-    return isResponder(result) ? result : route.response?.parse(result);
+    return isResponder(result) ? result : endpoint.response?.parse(result);
   }
 
   let result: unknown;
   try {
-    result = await (route.transactional ? inTransaction(context, run) : run(context));
+    result = await (endpoint.transactional ? inTransaction(context, run) : run(context));
   } catch (error) {
-    if (!route.form) throw error;
-    result = showFormAgain(route.form, resolved, error);
+    if (!endpoint.form) throw error;
+    result = showFormAgain(endpoint.form, resolved, error);
   }
-  return isResponder(result) ? result(context) : sendJson(route, context.reply, result);
+  if (isResponder(result)) return result(context);
+  if (endpoint.kind === 'short') return reply.send({ success: true, result: narrow?.(result) });
+  if (isRecord(result)) describeRecord(endpoint, reply, result);
+  return reply.code(endpoint.status ?? (narrow ? 200 : 204)).send(narrow?.(result));
 }
 
 function isResponder(result: unknown): result is Responder {
   return typeof result === 'function';
 }
 
-function sendJson(route: Route, reply: FastifyReply, result: unknown): FastifyReply {
-  if (route.kind === 'short') return reply.send({ success: true, result });
-  if (isRecord(result)) {
-    reply.header('etag', etagOf(result));
-    if (route.status === 201 && !reply.hasHeader('location')) {
-      reply.header('location', `${route.path}/${result.id}`);
-    }
-  }
-  return reply.code(route.status ?? (route.response ? 200 : 204)).send(result);
+// The ETag is of the whole record, so that it serves for `If-Match` whatever fields were asked for.
+function describeRecord(
+  { status, path }: Endpoint,
+  reply: FastifyReply,
+  record: { id: string },
+): void {
+  reply.header('etag', etagOf(record));
+  if (status === 201 && !reply.hasHeader('location'))
+    reply.header('location', `${path}/${record.id}`);
 }

@@ -1,9 +1,10 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import type { z } from 'zod';
 import type { Config } from '../../config.ts';
 import type { Role } from '../auth/roles.ts';
 import type { AuthUser } from '../auth/session.ts';
 import type { Translate } from '../i18n.ts';
+import type { SitemapEntry } from '../pages/sitemap.ts';
 import type { Services } from '../services.ts';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -27,6 +28,25 @@ export interface RouteMeta {
   /** The extensions of the files that it answers with, through `download`. */
   downloads?: string[];
   staticFile?: boolean;
+  /** Changes nothing although its method is unsafe, so a `read` token may call it. */
+  readOnly?: boolean;
+  /** The fields that it answers with, as in `(id, name)`. `?fields=` can only narrow them. */
+  projection?: string;
+  /** Error statuses for OpenAPI, beyond those that follow from the rest of the definition. */
+  errors?: number[];
+  /** It answers with server-sent events like this one. */
+  stream?: string;
+  /** Left out of OpenAPI, as every page is. */
+  undocumented?: boolean;
+  /** Lists a public page in the sitemap. */
+  sitemap?: SitemapEntry;
+  /** The name of the MCP tool that calls it. */
+  tool?: string;
+  /**
+   * The MCP resource that it serves. Each `{variable}` of the URI is a parameter of the route.
+   * `complete` names for a variable the route that suggests values: `?q=` to `{items: [{name}]}`.
+   */
+  resource?: { uri: string; complete?: Record<string, string> };
 }
 
 declare module 'fastify' {
@@ -50,6 +70,11 @@ export type Responder = (context: PublicContext) => Awaitable<FastifyReply>;
 
 type UserOf<Public> = Public extends true ? AuthUser | null : AuthUser;
 
+type Input<Public, Query, Body, Resolved> = Context<UserOf<Public>> & {
+  query: Query;
+  body: Body;
+} & Resolved;
+
 export interface Spec<Public extends boolean, Query, Body, Resolved, Result> extends RouteMeta {
   public?: Public;
   query?: z.ZodType<Query>;
@@ -60,9 +85,13 @@ export interface Spec<Public extends boolean, Query, Body, Resolved, Result> ext
   status?: 201 | 202;
   /** The template to show again, with its errors and what was typed, when input is refused. */
   form?: string;
-  handler(
-    context: Context<UserOf<Public>> & { query: Query; body: Body } & Resolved,
-  ): Awaitable<NoInfer<Result> | Responder>;
+  /** For `Accept: application/json`, this page answers as the route `/api` + its path does. */
+  json?: boolean;
+  /** More answers of such a page, by media type. */
+  formats?: Record<string, (context: Input<Public, Query, Body, Resolved>) => string>;
+  /** Fastify's own options, for a hook or a plugin that this route needs. */
+  fastify?: Partial<RouteOptions>;
+  handler(context: Input<Public, Query, Body, Resolved>): Awaitable<NoInfer<Result> | Responder>;
 }
 
 export interface Route extends Omit<Spec<boolean, unknown, unknown, object, unknown>, 'resolve'> {

@@ -25,11 +25,21 @@ export function assetLinks({ url }: FastifyRequest): { styles: string[]; scripts
     : { styles: [styles.path], scripts: [scripts.path] };
 }
 
-export async function addAssets(app: FastifyInstance): Promise<void> {
-  await app.register(async (files) => {
-    files.addHook('onRoute', (route) => {
+/** The routes that `add` makes are open to all, and skip the AuthRequest hook. */
+export async function addStaticRoutes(
+  app: FastifyInstance,
+  add: (scope: FastifyInstance) => Promise<void>,
+): Promise<void> {
+  await app.register(async (scope) => {
+    scope.addHook('onRoute', (route) => {
       route.config = { ...route.config, staticFile: true };
     });
+    await add(scope);
+  });
+}
+
+export async function addAssets(app: FastifyInstance): Promise<void> {
+  await addStaticRoutes(app, async (files) => {
     await files.register(fastifyStatic, { root: projectPath('public'), wildcard: false });
 
     for (const { path, type, encodings } of [styles, scripts]) {

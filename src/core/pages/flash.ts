@@ -10,7 +10,8 @@ export function setFlash(reply: FastifyReply, key: string, values?: Values): voi
 
 export function takeFlash({ request, reply, t }: PublicContext): string | null {
   const cookie = readCookie(request, 'flash');
-  if (!cookie) return null;
+  // A script that refreshes part of a page would swallow the message of another tab.
+  if (!cookie || request.headers['x-background']) return null;
   clearCookie(reply, 'flash');
   const [key = '', count] = cookie.split(':');
   const values = { count: Number(count) || 0 };

@@ -72,6 +72,11 @@ export const helpers = {
     listOf(list).includes(item)
       ? listOf(list).filter((each) => each !== item)
       : [...listOf(list), item],
+  /** The options of a select, labelled by the texts below a key: `(choices "core.roles." "admin user")` */
+  choices(prefix: string, values: string, options: HelperOptions): Model[] {
+    const t = translatorFor(requestOf(options).language);
+    return values.split(' ').map((value) => ({ value, label: t(prefix + value) }));
+  },
   /** One field of each record, as the options of a select. */
   optionsOf: (records: Model[], field: string): Model[] =>
     records.map((record) => ({ value: record[field], label: record[field] })),

@@ -3,6 +3,7 @@ import { view } from './page.ts';
 
 export const homePage: Route = page('GET', '/', {
   public: true,
+  sitemap: { changefreq: 'monthly', priority: 1 },
   async handler({ request, db, user }) {
     if (!user) return view('_welcome');
     const panels = request.server.features

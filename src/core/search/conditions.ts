@@ -12,7 +12,7 @@ const PHONE_LIKE = /^[\s+()./-]*\d[\d\s+()./-]*$/;
 
 const Folded = z.object({ text: z.string() });
 
-/** SQL that holds for the rows that match every term. See `search_text` for the column's layout. */
+/** SQL that holds for the rows that match every term. The SQL function `search_text` lays the column out. */
 export async function conditionsFor(
   db: Database,
   terms: Term[],
@@ -50,10 +50,10 @@ function textCondition({ kind, text }: Term, bind: (value: string) => string): s
     .join('[[:space:][:punct:]]+');
   const start = STARTS_WITH_LETTER.test(text) ? `[^${LETTERS}]` : '';
   const end = kind === 'phrase' && ENDS_WITH_LETTER.test(text) ? `[^${LETTERS}]` : '';
-  const inText = `search like ${bind(like)}
-    and regexp_like(search collate "C", ${bind(`${start}${pattern}${end}|\\u001e.*${pattern}`)})`;
+  const inText = `search_text like ${bind(like)}
+    and regexp_like(search_text collate "C", ${bind(`${start}${pattern}${end}|\\u001e.*${pattern}`)})`;
   if (!PHONE_LIKE.test(text)) return inText;
 
   const digits = text.replace(/\D/g, '');
-  return `${inText} or search like ${bind(`%\x1f%${digits}%`)}`;
+  return `${inText} or search_text like ${bind(`%\x1f%${digits}%`)}`;
 }

@@ -15,7 +15,7 @@ export type SearchQuery = z.output<typeof SearchQuery>;
 const ROWS_TO_TRY = 1500;
 
 /**
- * A page of one owner's rows of a table with `search` and `tag_keys` columns.
+ * A page of one owner's rows of a table with `search_text` and `tag_keys` columns.
  *
  * Reading in list order is quickest for a common term, and the index for a rare one, and Postgres
  * often guesses wrong. So this tries the next rows in order, and else turns to the index.

@@ -49,10 +49,11 @@ export async function renameTag(
     changed += await retag(db, collection, renamed, { ids, from, to });
   }
   if (rows.length === 0) throw notFound();
+  db.announce({ ownerId: collection.ownerId, collection: collection.table, action: 'updated' });
   return changed;
 }
 
-/** Ids of other owners match nothing. Returns how many records changed. */
+/** Runs in a transaction. Ids of other owners match nothing. Returns how many records changed. */
 export async function changeSeveral(
   db: Database,
   collection: Collection,
@@ -60,6 +61,8 @@ export async function changeSeveral(
 ): Promise<number> {
   const chosen = `from "${collection.table}" where owner_id = :ownerId and id = any(:ids)`;
   const parameters = { ...collection, ...change };
+  const action = change.action === 'delete' ? 'deleted' : 'updated';
+  db.announce({ ownerId: collection.ownerId, collection: collection.table, action });
   if (change.action === 'delete') return db.query.execute(`delete ${chosen}`, parameters);
   if (change.tags.length === 0) throw invalidField('tags', 'core.invalid.required');
   if (change.action === 'untag') {

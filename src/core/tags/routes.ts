@@ -28,6 +28,7 @@ export function tagRoutes(name: string): Route[] {
   return [
     route('GET', `/api/${name}/tags`, {
       summary: `List the tags of ${name}, with counts`,
+      resource: { uri: `${name}/tags` },
       resolve: { collection },
       query: TagQuery,
       response: z.object({ items: z.array(TagCount) }),
@@ -38,6 +39,7 @@ export function tagRoutes(name: string): Route[] {
 
     route('POST', `/api/${name}/tags/rename`, {
       summary: 'Rename a tag, or merge it into another',
+      errors: [404],
       transactional: true,
       resolve: { collection },
       body: TagRename,

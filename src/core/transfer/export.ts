@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import type { z } from 'zod';
 import type { Database } from '../db/database.ts';
+import { everyRow } from '../db/paging.ts';
 import type { Responder } from '../http/route.ts';
 import { PROJECT_NAME } from '../project.ts';
 
@@ -13,24 +14,14 @@ export const MEDIA_TYPES: Record<string, string> = {
   vcf: 'text/vcard',
 };
 
-/** All of one owner's rows, oldest first. It reads page by page, holding no connection between. */
-export async function* allRecords<S extends z.ZodObject>(
+/** All of one owner's rows, oldest first. */
+export function allRecords<S extends z.ZodObject>(
   db: Database,
   schema: S,
   { table, ownerId }: { table: string; ownerId: string },
 ): AsyncGenerator<z.output<S>> {
   const sql = `select * from "${table}" where owner_id = :ownerId`;
-  let cursor: string | undefined;
-  do {
-    const page = await db.query.page(
-      schema,
-      sql,
-      { ownerId },
-      { orderBy: ['created_at', 'id'], limit: 500, cursor },
-    );
-    yield* page.items;
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
+  return everyRow(db, schema, sql, { ownerId }, { orderBy: ['created_at', 'id'], limit: 500 });
 }
 
 /** Streams `parts` as a file to save. */

@@ -44,6 +44,7 @@ const MAX_FINDINGS = 10_000;
 /** All of the file's good records come in, in one transaction, or none. */
 export function importFile(
   context: Context,
+  collection: string,
   importer: Importer,
   file: TextFile,
 ): Promise<ImportReport> {
@@ -78,6 +79,7 @@ export function importFile(
       if (batch.push(row) >= BATCH.rows || characters >= BATCH.characters) await flush();
     }
     await flush();
+    if (imported) db.announce({ ownerId: context.user.id, collection, action: 'imported' });
     return {
       imported,
       duplicates: valid - imported,

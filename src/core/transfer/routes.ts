@@ -25,7 +25,7 @@ export function transferRoutes(name: string, importer: Importer, exporters: Expo
   const formats = Object.keys(exporters);
   const receive = (context: Context & { query: z.output<typeof ImportQuery> }) =>
     withUpload(context.request, async (path) =>
-      importFile(context, importer, await openTextFile(path, context.query.charset)),
+      importFile(context, name, importer, await openTextFile(path, context.query.charset)),
     );
 
   return [

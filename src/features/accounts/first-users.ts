@@ -5,6 +5,7 @@ import { StartError } from '../../core/errors.ts';
 import type { Feature } from '../../core/feature.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { inTransaction, type Services } from '../../core/services.ts';
+import { revokeApiTokens } from './api-tokens.ts';
 import { hashPassword } from './passwords.ts';
 import { countAdministrators, createUser, findByLogin, updateUser } from './repository.ts';
 import { endSignIns } from './rights.ts';
@@ -94,5 +95,6 @@ async function addFirstAdministrator(services: Services): Promise<void> {
   }
   // Anyone may have registered that address, so their password and sign-ins end here.
   await endSignIns(services, holder.id);
+  await revokeApiTokens(db, holder.id);
   await updateUser(db, holder.id, { ...rights, status: 'active' });
 }

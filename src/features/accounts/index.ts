@@ -1,21 +1,26 @@
 import type { Feature } from '../../core/feature.ts';
 import { accountApi } from './account-api.ts';
 import { accountModel, accountPages } from './account-pages.ts';
+import { apiTokenRoutes } from './api-token-routes.ts';
 import { addFirstUsers, demoHint, demoNote } from './first-users.ts';
 import { signInApi } from './sign-in-api.ts';
 import { signInPages } from './sign-in-pages.ts';
 
+export { withApiTokens } from './api-tokens.ts';
 export { findUser } from './repository.ts';
 export { changeRights, deleteUser, endSignIns } from './rights.ts';
 export { RightsChanges, User } from './schema.ts';
 
 export const accounts: Feature = {
   name: 'accounts',
-  routes: [...signInApi, ...signInPages, ...accountApi, ...accountPages],
+  routes: [...signInApi, ...signInPages, ...accountApi, ...accountPages, ...apiTokenRoutes],
   // Here and not in `admin`, so that what others put under these paths stays closed without it.
   groups: [
-    { prefix: '/admin', roles: ['admin'] },
-    { prefix: '/api/admin', roles: ['admin'] },
+    { prefixes: ['/admin', '/api/admin'], roles: ['admin'], signInOnly: true },
+    {
+      prefixes: ['/account', '/api/account', '/api/sessions', '/api/tokens', '/api/auth/secure'],
+      signInOnly: true,
+    },
   ],
   models: [accountModel, demoHint],
   start: addFirstUsers,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Config } from '../../config.ts';
+import { Scope } from '../../core/auth/auth-request.ts';
 import { Role } from '../../core/auth/roles.ts';
 import { line, timestamps } from '../../core/fields.ts';
 import { Language } from '../../core/i18n.ts';
@@ -23,22 +24,27 @@ export const StoredUser = User.extend({ passwordHash: z.string(), demo: z.boolea
 export type StoredUser = z.output<typeof StoredUser>;
 
 // Looser than `z.email()`, which refuses test@localhost and names that are not ASCII.
+const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u;
+
 export const Email = line(254)
   .toLowerCase()
   .min(1, { abort: true })
-  .regex(
-    /^[^\s\p{C}@<>()[\],;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u,
-    'accounts.invalid_email',
-  );
+  .refine((email) => ADDRESS.test(email), 'accounts.invalid_email')
+  .meta({ examples: ['name@example.com'] });
 
 // With no "@", a name can never be mistaken for someone else's address.
 const Username = line(40)
   .toLowerCase()
-  .regex(/^[a-z0-9][a-z0-9._-]*$/, 'accounts.invalid_username');
+  .regex(/^[a-z0-9][a-z0-9._-]*$/, 'accounts.invalid_username')
+  .meta({ examples: ['john'] });
 
 const Name = line(200).min(1);
 
-export const TypedPassword = z.string().min(1).max(1024);
+export const TypedPassword = z
+  .string()
+  .min(1)
+  .max(1024)
+  .meta({ examples: ['welcome'] });
 
 export const NewPassword = ({ DEMO }: Config) =>
   z
@@ -56,7 +62,10 @@ export const Registration = (config: Config) =>
 export type Registration = z.output<ReturnType<typeof Registration>>;
 
 export const Credentials = z.object({
-  username: line(254).min(1).toLowerCase().describe('A username or an email address'),
+  username: line(254)
+    .min(1)
+    .toLowerCase()
+    .meta({ description: 'A username or an email address', examples: ['john'] }),
   password: TypedPassword,
   rememberMe: z.boolean().default(false),
 });
@@ -92,3 +101,15 @@ export const Device = z.object({
   current: z.boolean(),
 });
 export type Device = z.output<typeof Device>;
+
+export const NewApiToken = z.object({ name: Name, scope: Scope });
+export type NewApiToken = z.output<typeof NewApiToken>;
+
+export const ApiToken = z.object({
+  id: z.string(),
+  name: z.string(),
+  scope: Scope,
+  createdAt: z.date(),
+  lastUsedAt: z.date().nullable(),
+});
+export type ApiToken = z.output<typeof ApiToken>;

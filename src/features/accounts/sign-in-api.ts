@@ -7,6 +7,7 @@ import { register, signIn, signInBrowser, signOut } from './sign-in.ts';
 export const signInApi: Route[] = [
   route('POST', '/api/auth/register', {
     summary: 'Create an account',
+    errors: [429],
     public: true,
     body: Registration,
     response: User,
@@ -20,6 +21,7 @@ export const signInApi: Route[] = [
 
   route('POST', '/api/auth/generate-token', {
     summary: 'Sign in and get a token',
+    errors: [401, 429],
     public: true,
     body: Credentials,
     response: z.object({ token: z.string(), tokenType: z.string(), expiresAt: z.date() }),
@@ -38,6 +40,7 @@ export const signInApi: Route[] = [
 
   shortRoute('POST', '/api/user-login', {
     summary: 'Sign in by cookie',
+    errors: [401, 429],
     public: true,
     setsCookie: true,
     body: z.object({ userName: Credentials.shape.username, pwd: Credentials.shape.password }),

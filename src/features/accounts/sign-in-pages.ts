@@ -10,6 +10,7 @@ const Next = z.object({ next: z.string().optional().catch(undefined).transform(l
 
 export const signInPages: Route[] = [
   page('GET', '/login', {
+    sitemap: { changefreq: 'yearly', priority: 0.3 },
     public: true,
     query: Next,
     handler: ({ user, query }) => (user ? redirect(query.next) : view('login')),
@@ -28,6 +29,7 @@ export const signInPages: Route[] = [
   }),
 
   page('GET', '/register', {
+    sitemap: { changefreq: 'yearly', priority: 0.5 },
     public: true,
     handler: ({ user }) => (user ? redirect('/') : view('register')),
   }),

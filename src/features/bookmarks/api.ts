@@ -13,6 +13,8 @@ import { Bookmark, BookmarkChanges, BookmarkQuery, NewBookmark } from './schema.
 export const bookmarkApi: Route[] = [
   route('GET', '/api/bookmarks', {
     summary: 'List or search bookmarks',
+    tool: 'search_bookmarks',
+    resource: { uri: 'bookmarks/tagged/{tag}', complete: { tag: '/api/bookmarks/tags' } },
     query: BookmarkQuery,
     response: pageOf(Bookmark),
     handler: ({ db, user, query }) => listBookmarks(db, user.id, query),
@@ -20,6 +22,7 @@ export const bookmarkApi: Route[] = [
 
   route('POST', '/api/bookmarks', {
     summary: 'Add a bookmark',
+    tool: 'add_bookmark',
     transactional: true,
     body: NewBookmark,
     response: Bookmark,
@@ -29,6 +32,8 @@ export const bookmarkApi: Route[] = [
 
   route('GET', '/api/bookmarks/:id', {
     summary: 'Get a bookmark',
+    tool: 'get_bookmark',
+    resource: { uri: 'bookmarks/{id}' },
     resolve: { bookmark },
     response: Bookmark,
     handler: ({ bookmark }) => bookmark,
@@ -36,6 +41,7 @@ export const bookmarkApi: Route[] = [
 
   route('PATCH', '/api/bookmarks/:id', {
     summary: 'Change a bookmark',
+    tool: 'change_bookmark',
     transactional: true,
     resolve: { bookmark },
     body: BookmarkChanges,
@@ -48,6 +54,7 @@ export const bookmarkApi: Route[] = [
 
   route('DELETE', '/api/bookmarks/:id', {
     summary: 'Delete a bookmark',
+    tool: 'delete_bookmark',
     transactional: true,
     resolve: { bookmark },
     handler({ db, user, request, bookmark }) {

@@ -6,6 +6,7 @@ import { addDemoBookmarks } from './demo.ts';
 import { bookmarkPages } from './pages.ts';
 import { listBookmarks } from './repository.ts';
 import { BookmarkQuery } from './schema.ts';
+import { sharingRoutes } from './sharing.ts';
 import { shortApi } from './short-api.ts';
 import { allBookmarks, bookmarkTransfer } from './transfer/index.ts';
 
@@ -17,6 +18,7 @@ export const bookmarks: Feature = {
     ...bookmarkPages,
     ...tagRoutes('bookmarks'),
     ...bookmarkTransfer,
+    ...sharingRoutes,
   ],
   models: [bookmarkletModel],
   navigation: { path: '/bookmarks', label: 'bookmarks.title' },

@@ -17,6 +17,7 @@ import { BookmarkForm, BookmarkQuery } from './schema.ts';
 
 export const bookmarkPages: Route[] = [
   page('GET', '/bookmarks', {
+    json: true,
     query: BookmarkQuery,
     async handler({ db, user, query }) {
       const [list, tags] = await Promise.all([
@@ -47,6 +48,7 @@ export const bookmarkPages: Route[] = [
   }),
 
   page('GET', '/bookmarks/:id', {
+    json: true,
     resolve: { bookmark },
     handler: ({ bookmark }) => view('bookmarks/_show', { bookmark }),
   }),

@@ -37,9 +37,12 @@ export async function createBookmark(
 ): Promise<Bookmark> {
   const data = { ...input, ownerId, urlKey: urlKey(input.url) };
   const [created] = await db.prisma.bookmark.createManyAndReturn({ data, skipDuplicates: true });
-  if (created) return created;
-  const existing = await findByUrl(db, ownerId, input.url);
-  throw existing ? duplicateOf(existing) : new Problem(409, 'core.conflict');
+  if (!created) {
+    const existing = await findByUrl(db, ownerId, input.url);
+    throw existing ? duplicateOf(existing) : new Problem(409, 'core.conflict');
+  }
+  db.announce({ ownerId, collection: 'bookmarks', action: 'created', id: created.id });
+  return created;
 }
 
 export async function updateBookmark(
@@ -51,11 +54,14 @@ export async function updateBookmark(
   const existing = changes.url ? await findByUrl(db, ownerId, changes.url) : null;
   if (existing && existing.id !== id) throw duplicateOf(existing);
   const data = { ...changes, urlKey: changes.url && urlKey(changes.url) };
-  return db.prisma.bookmark.update({ where: { id, ownerId }, data });
+  const updated = await db.prisma.bookmark.update({ where: { id, ownerId }, data });
+  db.announce({ ownerId, collection: 'bookmarks', action: 'updated', id });
+  return updated;
 }
 
 export async function deleteBookmark(db: Database, ownerId: string, id: string): Promise<void> {
   await db.prisma.bookmark.delete({ where: { id, ownerId } });
+  db.announce({ ownerId, collection: 'bookmarks', action: 'deleted', id });
 }
 
 function duplicateOf({ id }: Bookmark): Problem {

@@ -6,7 +6,7 @@ import { isWebUrl, withScheme } from './url.ts';
 
 export const Bookmark = z.object({
   id: z.string(),
-  url: z.string(),
+  url: z.string().meta({ examples: ['https://example.com/article'] }),
   title: z.string(),
   note: z.string(),
   tags: z.array(z.string()),
@@ -22,7 +22,8 @@ const WebUrl = z
   .max(8192, { abort: true })
   .overwrite(withScheme)
   .max(8192)
-  .refine(isWebUrl, 'bookmarks.invalid_url');
+  .refine(isWebUrl, 'bookmarks.invalid_url')
+  .meta({ examples: ['https://example.com/article'] });
 
 export const BookmarkChanges = z
   .object({ url: WebUrl, title: line(2048), note: text(100_000), tags: Tags, shared: z.boolean() })

@@ -13,6 +13,8 @@ import { Contact, ContactChanges, ContactQuery } from './schema.ts';
 export const contactApi: Route[] = [
   route('GET', '/api/contacts', {
     summary: 'List or search contacts',
+    tool: 'search_contacts',
+    resource: { uri: 'contacts/tagged/{tag}', complete: { tag: '/api/contacts/tags' } },
     query: ContactQuery,
     response: pageOf(Contact),
     handler: ({ db, user, query }) => listContacts(db, user.id, query),
@@ -20,6 +22,7 @@ export const contactApi: Route[] = [
 
   route('POST', '/api/contacts', {
     summary: 'Add a contact',
+    tool: 'add_contact',
     transactional: true,
     body: ContactChanges,
     response: Contact,
@@ -29,6 +32,8 @@ export const contactApi: Route[] = [
 
   route('GET', '/api/contacts/:id', {
     summary: 'Get a contact',
+    tool: 'get_contact',
+    resource: { uri: 'contacts/{id}' },
     resolve: { contact },
     response: Contact,
     handler: ({ contact }) => contact,
@@ -36,6 +41,7 @@ export const contactApi: Route[] = [
 
   route('PATCH', '/api/contacts/:id', {
     summary: 'Change a contact',
+    tool: 'change_contact',
     transactional: true,
     resolve: { contact },
     body: ContactChanges,
@@ -48,6 +54,7 @@ export const contactApi: Route[] = [
 
   route('DELETE', '/api/contacts/:id', {
     summary: 'Delete a contact',
+    tool: 'delete_contact',
     transactional: true,
     resolve: { contact },
     handler({ db, user, request, contact }) {

@@ -13,9 +13,11 @@ import {
   updateContact,
 } from './repository.ts';
 import { ContactForm, ContactQuery } from './schema.ts';
+import { toVcard } from './transfer/write-vcard.ts';
 
 export const contactPages: Route[] = [
   page('GET', '/contacts', {
+    json: true,
     query: ContactQuery,
     async handler({ db, user, query }) {
       const [list, tags] = await Promise.all([
@@ -37,7 +39,9 @@ export const contactPages: Route[] = [
   }),
 
   page('GET', '/contacts/:id', {
+    json: true,
     resolve: { contact },
+    formats: { 'text/vcard': ({ contact }) => toVcard(contact) },
     handler: ({ contact }) => view('contacts/_show', { contact }),
   }),
 

@@ -31,7 +31,9 @@ export async function createContact(
   input: ContactChanges,
 ): Promise<Contact> {
   const data = { ...input, ownerId, name: requireName(input) };
-  return Contact.parse(await db.prisma.contact.create({ data }));
+  const created = await db.prisma.contact.create({ data });
+  db.announce({ ownerId, collection: 'contacts', action: 'created', id: created.id });
+  return Contact.parse(created);
 }
 
 export async function updateContact(
@@ -41,12 +43,18 @@ export async function updateContact(
   changes: ContactChanges,
 ): Promise<Contact> {
   const name = requireName({ ...current, name: chosenName(current), ...changes });
-  const where = { id: current.id, ownerId };
-  return Contact.parse(await db.prisma.contact.update({ where, data: { ...changes, name } }));
+  const { id } = current;
+  const updated = await db.prisma.contact.update({
+    where: { id, ownerId },
+    data: { ...changes, name },
+  });
+  db.announce({ ownerId, collection: 'contacts', action: 'updated', id });
+  return Contact.parse(updated);
 }
 
 export async function deleteContact(db: Database, ownerId: string, id: string): Promise<void> {
   await db.prisma.contact.delete({ where: { id, ownerId } });
+  db.announce({ ownerId, collection: 'contacts', action: 'deleted', id });
 }
 
 /** For each kind of list, the most entries that any one contact has. */

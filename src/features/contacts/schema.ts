@@ -12,7 +12,10 @@ export const Contact = z.object({
   lastName: z.string(),
   organization: z.string(),
   jobTitle: z.string(),
-  birthday: z.string().nullable(),
+  birthday: z
+    .string()
+    .nullable()
+    .meta({ examples: ['1990-04-23'] }),
   note: z.string(),
   tags: z.array(z.string()),
   emails: StoredEntries,
@@ -36,7 +39,10 @@ const Birthday = z
   .refine((value) => value === '' || isBirthday(value), 'contacts.invalid_birthday')
   .nullable()
   .overwrite((value) => value || null)
-  .describe('YYYY-MM-DD, or --MM-DD when the year is not known');
+  .meta({
+    description: 'YYYY-MM-DD, or --MM-DD when the year is not known',
+    examples: ['1990-04-23'],
+  });
 
 // Values are kept as they were written: address books are full of odd ones that still mean something.
 const entries = (value: z.ZodString) =>

@@ -1,0 +1,25 @@
+import { existsSync } from 'node:fs';
+import { expect, signedIn as test } from './support/fixtures.ts';
+
+test('a change shows in an open list, and leaves its forms alone', async ({
+  page,
+  javaScriptEnabled,
+}) => {
+  test.skip(
+    !javaScriptEnabled || !existsSync('src/features/bookmarks'),
+    'it needs a script and a list',
+  );
+  const add = (title) =>
+    page.request.post('/api/bookmarks', { data: { url: `example.com/${title}`, title } });
+  await add('First');
+  await page.goto('/bookmarks');
+  await page.getByRole('checkbox', { name: 'First' }).check();
+  await page.getByLabel('Tags for the selection').fill('half typ');
+  for (const [n, title] of ['Second', 'Third'].entries()) {
+    await add(title);
+    await expect(page.locator('.rows .title')).toHaveCount(n + 2);
+  }
+  await expect(page.getByRole('checkbox', { name: 'First' })).toBeChecked();
+  await expect(page.getByLabel('Tags for the selection')).toHaveValue('half typ');
+  await expect(page.getByLabel('Tags for the selection')).toBeFocused();
+});

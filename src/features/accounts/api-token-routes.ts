@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { page, type Resolver, type Route, route } from '../../core/http/route.ts';
+import { redirect, view } from '../../core/pages/page.ts';
+import { apiToken, createApiToken, listApiTokens, revokeApiTokens } from './api-tokens.ts';
+import { ApiToken, NewApiToken } from './schema.ts';
+
+const tokens: Resolver<ApiToken[]> = ({ db, user }) => listApiTokens(db, user.id);
+
+export const apiTokenRoutes: Route[] = [
+  route('GET', '/api/tokens', {
+    summary: 'List personal API tokens',
+    resolve: { tokens },
+    response: z.object({ items: z.array(ApiToken) }),
+    handler: ({ tokens }) => ({ items: tokens }),
+  }),
+
+  route('POST', '/api/tokens', {
+    summary: 'Create a personal API token, which is shown only this once',
+    body: NewApiToken,
+    response: ApiToken.extend({ token: z.string() }),
+    status: 201,
+    handler({ db, user, body, reply }) {
+      reply.header('cache-control', 'no-store');
+      return createApiToken(db, user.id, body);
+    },
+  }),
+
+  route('DELETE', '/api/tokens/:id', {
+    summary: 'Revoke a personal API token',
+    resolve: { apiToken },
+    handler: ({ db, user, apiToken }) => revokeApiTokens(db, user.id, apiToken.id),
+  }),
+
+  page('GET', '/account/tokens', {
+    resolve: { tokens },
+    handler: ({ tokens }) => view('account/tokens', { tokens }),
+  }),
+
+  page('POST', '/account/tokens', {
+    form: 'account/tokens',
+    resolve: { tokens },
+    body: NewApiToken,
+    async handler({ db, user, body, tokens }) {
+      const created = await createApiToken(db, user.id, body);
+      return view('account/tokens', { created, tokens: [created, ...tokens] });
+    },
+  }),
+
+  page('POST', '/account/tokens/:id/delete', {
+    resolve: { apiToken },
+    async handler({ db, user, apiToken }) {
+      await revokeApiTokens(db, user.id, apiToken.id);
+      return redirect('/account/tokens', 'accounts.tokens.revoked');
+    },
+  }),
+];

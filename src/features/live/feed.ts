@@ -1,0 +1,75 @@
+import type { FastifyRequest } from 'fastify';
+import { SIGN_INS } from '../../core/auth/session.ts';
+import type { Change } from '../../core/events/bus.ts';
+import { Problem } from '../../core/http/problem.ts';
+
+/** A server-sent event stream or a WebSocket. */
+export interface Outlet {
+  send(json: string): void;
+  keepAlive(): void;
+  /** Bytes that the reader has not taken yet. */
+  backlog(): number;
+  close(): void;
+}
+
+const MAX_STREAMS_PER_USER = 50;
+const MAX_BACKLOG_BYTES = 256 * 1024;
+const MAX_WAITING_CHANGES = 5000;
+const CHECK_MS = 15_000;
+
+export async function admitStream({ server, auth }: FastifyRequest): Promise<void> {
+  const { events } = server.services;
+  await events.ready();
+  if (events.countListeners(auth?.user.id ?? '') >= MAX_STREAMS_PER_USER) {
+    throw new Problem(429, 'live.too_many_streams', { retryAfter: 30 });
+  }
+}
+
+/** Sends the caller's changes for as long as their sign-in holds. Returns the way to stop. */
+export function feed(request: FastifyRequest, outlet: Outlet): () => void {
+  const { services, authRequest } = request.server;
+  const ownerId = request.auth?.user.id ?? '';
+  const waiting: Change[] = [];
+  let [open, checking, checkAgain] = [true, false, false];
+
+  function stop(): void {
+    if (!open) return;
+    open = false;
+    unsubscribe();
+    clearInterval(timer);
+    outlet.close();
+  }
+
+  // Each change waits for a check that began after it came, so none follows a revocation.
+  async function checkAndSend(): Promise<void> {
+    checkAgain = true;
+    if (checking) return;
+    checking = true;
+    while (open && checkAgain) {
+      checkAgain = false;
+      const changes = waiting.splice(0);
+      if ((await authRequest(request))?.user.id !== ownerId) return stop();
+      for (const { ownerId: _, ...change } of open ? changes : [])
+        outlet.send(JSON.stringify(change));
+      if (outlet.backlog() > MAX_BACKLOG_BYTES) return stop();
+    }
+    checking = false;
+  }
+  const wake = () => void checkAndSend().catch(stop);
+
+  const unsubscribe = services.events.subscribe(ownerId, {
+    onLost: stop,
+    onChange(change) {
+      if (change.collection !== SIGN_INS) waiting.push(change);
+      if (waiting.length > MAX_WAITING_CHANGES) stop();
+      else wake();
+    },
+  });
+  const timer = setInterval(() => {
+    outlet.keepAlive();
+    wake();
+  }, CHECK_MS);
+  // The sign-in may have ended between the request's own check and the subscription.
+  wake();
+  return stop;
+}

@@ -1,0 +1,55 @@
+import type { McpServer, StandardSchemaWithJSON } from '@modelcontextprotocol/server';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Endpoint } from '../../core/http/endpoint.ts';
+import { type JsonSchema, jsonSchemaOf } from '../../core/http/json-schema.ts';
+import { callRoute } from './call-route.ts';
+
+const Arguments = z.record(z.string(), z.unknown());
+const DONE = jsonSchemaOf(z.object({ done: z.boolean() }), 'output');
+
+/** A tool for each route that is marked `tool`. */
+export function addTools(server: McpServer, request: FastifyRequest): void {
+  for (const endpoint of request.server.endpoints) {
+    const { tool, summary, method, shape } = endpoint;
+    if (!tool) continue;
+    const definition = {
+      description: summary,
+      inputSchema: describedBy(() => inputOf(endpoint)),
+      outputSchema: describedBy(() => shape?.schema ?? DONE),
+      annotations: {
+        readOnlyHint: method === 'GET',
+        destructiveHint: method !== 'GET' && method !== 'POST',
+        openWorldHint: false,
+      },
+    };
+    server.registerTool(tool, definition, async (input) => {
+      const outcome = await callRoute(request, endpoint, input);
+      if (!outcome.ok) return { isError: true, content: [{ type: 'text', text: outcome.message }] };
+      return {
+        structuredContent: outcome.result,
+        content: [{ type: 'text', text: JSON.stringify(outcome.result) }],
+      };
+    });
+  }
+}
+
+/** The parameters of the path, with the fields of the body or else of the query. */
+function inputOf({ parameters, body, query }: Endpoint): JsonSchema {
+  const { properties, required = [] } = jsonSchemaOf(body ?? query ?? z.object({}), 'input');
+  return {
+    type: 'object',
+    properties: {
+      ...Object.fromEntries(parameters.map((name) => [name, { type: 'string' }])),
+      ...properties,
+    },
+    required: [...parameters, ...required],
+  };
+}
+
+/** Shows the assistant a schema, and leaves the checking to the route. */
+function describedBy(schema: () => JsonSchema): StandardSchemaWithJSON<Record<string, unknown>> {
+  return {
+    '~standard': { ...Arguments['~standard'], jsonSchema: { input: schema, output: schema } },
+  };
+}
