@@ -2,6 +2,8 @@
 services:
   app:
     build: .
+    image: cairn
+    pull_policy: build
     restart: unless-stopped
     ports:
       - "127.0.0.1:${PORT:-8080}:8080"
@@ -14,6 +16,8 @@ services:
       JWT_SECRET: ${JWT_SECRET:-}
       ADMIN_EMAIL: ${ADMIN_EMAIL:-}
       ADMIN_PASSWORD: ${ADMIN_PASSWORD:-}
+      SMTP_URL: ${SMTP_URL:-}
+      MAIL_FROM: ${MAIL_FROM:-}
       RATE_LIMIT: ${RATE_LIMIT:-}
       TRUST_PROXY: ${TRUST_PROXY:-}
       CORS_ORIGINS: ${CORS_ORIGINS:-}
@@ -76,6 +80,14 @@ services:
       interval: 2s
       timeout: 3s
       retries: 30
+
+  # An inbox at http://localhost:8025:
+  #   SMTP_URL=smtp://mailpit:1025 MAIL_FROM=app@localhost docker compose --profile mail up
+  mailpit:
+    image: axllent/mailpit:v1.27
+    profiles: ["mail"]
+    ports:
+      - "127.0.0.1:8025:8025"
 
 volumes:
   app-data:

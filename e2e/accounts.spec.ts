@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { expect, fill, follow, press, signedIn, signIn, test } from './support/fixtures.ts';
 
 test('register, sign out, and sign in again', async ({ page, checkPage }, { project }) => {
@@ -105,4 +106,52 @@ signedIn('create an API token, use it, and revoke it', async ({ page, request, c
   await press(page, 'Revoke');
   await expect(page.getByRole('status')).toHaveText('Token revoked.');
   expect(await status()).toBe(401);
+});
+
+async function openMailedLink(page, address, path) {
+  const file = `test-results/mail/${address}`;
+  const find = () =>
+    existsSync(file) &&
+    readFileSync(file, 'utf8')
+      .split('\n')
+      .findLast((link) => link.includes(path));
+  await expect.poll(find).toBeTruthy();
+  await page.goto(find());
+}
+
+test('reset a forgotten password by mail', async ({ page, newUser, checkPage }) => {
+  const { email } = await newUser();
+  await page.goto('/login');
+  await follow(page, 'Forgot your password?');
+  await fill(page, { Email: email });
+  await checkPage();
+  await press(page, 'Send the link');
+  await expect(page.getByRole('status')).toContainText('If an account has that address');
+
+  await openMailedLink(page, email, '/reset-password');
+  await checkPage();
+  await fill(page, { 'New password': 'remembered now' });
+  await press(page, 'Change password');
+  await signIn(page, email, 'remembered now');
+  await expect(page).toHaveURL('/');
+  await openMailedLink(page, email, '/reset-password');
+  await expect(page.getByRole('alert')).toContainText('no longer works');
+});
+
+test('verify the address, and change it', async ({ page, user, checkPage }) => {
+  await page.goto('/account/email');
+  await expect(page.getByText('Not verified')).toBeVisible();
+  await checkPage();
+  await openMailedLink(page, user.email, '/verify-email');
+  await checkPage();
+  await press(page, 'Confirm');
+
+  await page.goto('/account/email');
+  await expect(page.getByText('Verified', { exact: true })).toBeVisible();
+  await fill(page, { 'New address': `new-${user.email}`, Password: user.password });
+  await press(page, 'Send the link');
+  await openMailedLink(page, `new-${user.email}`, '/verify-email');
+  await press(page, 'Confirm');
+  await page.goto('/account/email');
+  await expect(page.locator('.heading')).toContainText(`new-${user.email}`);
 });

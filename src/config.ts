@@ -40,6 +40,8 @@ export const Settings = z.object({
   DEMO: flag.default(false),
   ADMIN_EMAIL: z.string().optional(),
   ADMIN_PASSWORD: z.string().optional(),
+  SMTP_URL: z.url({ protocol: /^smtps?$/, error: 'must be an smtp:// or smtps:// URL' }).optional(),
+  MAIL_FROM: matching(/^.+@.+$/, 'must hold an email address').optional(),
   RATE_LIMIT: flag.default(true),
   TRUST_PROXY: z.union([flag, proxies]).default(false),
   CORS_ORIGINS: list.pipe(z.array(origin)).default([]),
@@ -73,6 +75,9 @@ export function readConfig(environment: Environment): Config {
     throw new StartError(
       'Bad setting: JWT_SECRET (32 bytes or more) is required unless DEMO=true.',
     );
+  }
+  if (settings.SMTP_URL && !settings.MAIL_FROM) {
+    throw new StartError('Bad setting: MAIL_FROM is required with SMTP_URL.');
   }
   return {
     ...settings,

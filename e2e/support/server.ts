@@ -1,4 +1,17 @@
+import { appendFileSync, mkdirSync } from 'node:fs';
 import { serve } from '../../src/server.ts';
+import { startSmtp } from '../../test/support/smtp.ts';
 import { testConfig } from '../../test/support/stores.ts';
 
-await serve(await testConfig({ PORT: process.env.TEST_PORT, LOG_LEVEL: 'error' }));
+const SMTP_URL = await startSmtp(({ to, link }) => {
+  mkdirSync('test-results/mail', { recursive: true });
+  if (link) appendFileSync(`test-results/mail/${to}`, `${link}\n`);
+});
+await serve(
+  await testConfig({
+    PORT: process.env.TEST_PORT,
+    LOG_LEVEL: 'error',
+    SMTP_URL,
+    MAIL_FROM: 'app@example.com',
+  }),
+);

@@ -7,7 +7,7 @@ for (const button of document.querySelectorAll('[data-add-row]')) {
     const row = last.cloneNode(true);
     for (const input of row.querySelectorAll('[name]')) {
       input.name = input.name.replace(/\d+/, rows.length);
-      input.id = input.name;
+      input.id = `field-${input.name}`;
       input.value = '';
     }
     last.after(row);

@@ -17,6 +17,40 @@ export function text(max: number): z.ZodString {
     .max(max);
 }
 
+// Looser than `z.email()`, which refuses test@localhost and names that are not ASCII.
+const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u;
+
+export const emailAddress = line(254)
+  .min(1, { abort: true })
+  .refine((email) => ADDRESS.test(email), 'core.invalid.email')
+  .meta({ examples: ['name@example.com'] });
+
+/** A string, so that no digit is lost on the way through JSON. */
+export const decimal = z
+  .string()
+  .trim()
+  .regex(/^-?\d{1,30}(\.\d{1,30})?$/, 'core.invalid.decimal')
+  .meta({ examples: ['12.50'] });
+
+/** `YYYY-MM-DD`. Postgres has no year 0. */
+export const day = z.iso
+  .date('core.invalid.day')
+  .refine((value) => !value.startsWith('0000'), 'core.invalid.day');
+
+/** A form sends an empty string for a field that was left blank. */
+export function blankAsNull<S extends z.ZodType>(field: S) {
+  return z.preprocess((typed) => (typed === '' ? null : typed), field);
+}
+
+/** A form sends a number, or a choice of true or false, as text. */
+export function fromText<S extends z.ZodType>(field: S) {
+  const read = (typed: unknown) =>
+    /^(-?\d+(\.\d+)?|true|false)$/.test(String(typed))
+      ? JSON.parse(String(typed).replace(/^(-?)0+(?=\d)/, '$1'))
+      : typed;
+  return blankAsNull(z.preprocess(read, field));
+}
+
 /** A browser leaves out a checkbox that is not ticked. */
 export const checkbox = z.stringbool().default(false);
 

@@ -7,6 +7,7 @@ import { type Database, openDatabase } from './db/database.ts';
 import { StartError } from './errors.ts';
 import { createEventBus, type EventBus } from './events/bus.ts';
 import { postgresTransport, redisTransport } from './events/transports.ts';
+import { createMailer, type Mailer } from './mail.ts';
 import { connectRedis } from './redis.ts';
 
 export interface Services {
@@ -15,6 +16,7 @@ export interface Services {
   redis: Redis | null;
   sessions: SessionStore;
   events: EventBus;
+  mailer: Mailer;
 }
 
 export async function openServices(config: Config): Promise<Services> {
@@ -27,10 +29,18 @@ export async function openServices(config: Config): Promise<Services> {
   const events: EventBus = createEventBus(
     redis ? redisTransport(redis, REDIS_URL) : postgresTransport(db, url),
   );
-  return { config, db, redis, events, sessions: sessionStore(redis, db) };
+  return {
+    config,
+    db,
+    redis,
+    events,
+    mailer: createMailer(config, db),
+    sessions: sessionStore(redis, db),
+  };
 }
 
-export async function closeServices({ db, redis, events }: Services): Promise<void> {
+export async function closeServices({ db, redis, events, mailer }: Services): Promise<void> {
+  await mailer.settled();
   events.close();
   redis?.disconnect();
   await db.close();

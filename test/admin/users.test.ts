@@ -61,3 +61,11 @@ test('users are searched and paged, with their counts', async () => {
     assert.equal(john.counts[name], owned);
   }
 });
+
+test('in demo mode with no SMTP server, an administrator reads mail in the outbox', async () => {
+  const { mailer, newUser, signInAdmin } = await startApp();
+  const { email } = await newUser();
+  await mailer.settled();
+  const { text } = await (await signInAdmin()).get('/admin/outbox');
+  assert.match(text, new RegExp(`${email}.*<a href="http[^"]+/verify-email`, 's'));
+});

@@ -19,7 +19,9 @@ const { app, postgres, redis } = compose.services;
 
 test('the compose file publishes only the app, on loopback, and checks and keeps every store', () => {
   assert.deepEqual(
-    Object.values(compose.services).flatMap(({ ports = [] }) => ports),
+    Object.values(compose.services)
+      .filter(({ profiles }) => !profiles)
+      .flatMap(({ ports = [] }) => ports),
     ['127.0.0.1:8080:8080/tcp'],
   );
   for (const service of [app, postgres, redis]) {

@@ -67,6 +67,9 @@ function checkAccess(request: FastifyRequest): void {
   if (!request.auth && !config.public) throw new Problem(401, 'core.unauthenticated');
   for (const roles of requiredRoles(request.server, url, config)) request.requireAnyRoles(...roles);
 
+  if (config.verified && !request.auth?.user.emailVerified)
+    throw new Problem(403, 'core.unverified');
+
   const scope = request.auth?.scope;
   if (scope && needsSignIn(request.server, url)) throw new Problem(403, 'core.sign_in_only');
   if (scope === 'read' && !isSafeMethod(request.method) && !config.readOnly) {

@@ -9,6 +9,7 @@ export const AuthUser = z.object({
   username: z.string(),
   name: z.string(),
   roles: z.array(Role),
+  emailVerified: z.boolean(),
   language: Language.nullable(),
 });
 export type AuthUser = z.output<typeof AuthUser>;

@@ -47,7 +47,7 @@ export function negotiator(
 function jsonTwinOf({ endpoints }: FastifyInstance, { path, public: open }: Endpoint): Endpoint {
   const twin = endpoints.find((each) => each.method === 'GET' && each.path === `/api${path}`);
   // Only the page's access rule is checked, so the twin's must be no stricter.
-  if (twin && !twin.roles && (twin.public || !open)) return twin;
+  if (twin && !twin.roles && !twin.verified && (twin.public || !open)) return twin;
   throw new StartError(
     `${path} says json: true, but no GET /api${path} is open to the same users.`,
   );

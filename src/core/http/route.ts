@@ -19,6 +19,8 @@ export interface RouteMeta {
   public?: boolean;
   /** The user needs one of these. */
   roles?: Role[];
+  /** The user must have confirmed their email address. */
+  verified?: boolean;
   /** Resolvers and handler share a transaction, which commits before the reply is sent. */
   transactional?: boolean;
   /** Signs a browser in, so it gets the cross-origin check even without a cookie. */

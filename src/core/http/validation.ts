@@ -20,7 +20,7 @@ export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
 }
 
 function keyOf(issue: z.core.$ZodRawIssue): string {
-  const absent = issue.input === undefined || issue.input === '';
+  const absent = issue.input === undefined || issue.input === null || issue.input === '';
   switch (issue.code) {
     case 'too_small':
       return absent ? 'core.invalid.required' : (TOO_SMALL[issue.origin] ?? 'core.invalid.too_low');

@@ -17,7 +17,11 @@ export function errorReplies(app: FastifyInstance, endpoint: Endpoint): object {
   const applies = {
     400: body || shape || upload,
     401: !endpoint.public,
-    403: writes || requiredRoles(app, path, endpoint).length > 0 || needsSignIn(app, path),
+    403:
+      writes ||
+      endpoint.verified ||
+      requiredRoles(app, path, endpoint).length > 0 ||
+      needsSignIn(app, path),
     404: parameters.length > 0,
     406: shape,
     409: writes,

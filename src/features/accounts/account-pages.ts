@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import { blankAsNull } from '../../core/fields.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { Language, translatorFor } from '../../core/i18n.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
@@ -24,7 +24,7 @@ export const accountModel: ModelHandler = {
 };
 
 const ProfileForm = ProfileChanges.extend({
-  language: z.preprocess((chosen) => chosen || null, Language.nullable()),
+  language: blankAsNull(ProfileChanges.shape.language),
 });
 
 export const accountPages: Route[] = [

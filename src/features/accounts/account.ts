@@ -4,6 +4,7 @@ import { invalidField } from '../../core/http/problem.ts';
 import type { Context, Resolver } from '../../core/http/route.ts';
 import { inTransaction } from '../../core/services.ts';
 import { guessPassword } from './limits.ts';
+import { dropLinks } from './mail-links.ts';
 import { hashPassword } from './passwords.ts';
 import { findByLogin, findUser, requireLockedUser, updateUser } from './repository.ts';
 import { deleteUser } from './rights.ts';
@@ -30,6 +31,7 @@ export async function changePassword(context: Context, change: PasswordChange): 
       throw invalidField('currentPassword', 'accounts.wrong_password');
     }
     await updateUser(db, user.id, { passwordHash, demo: false });
+    await dropLinks(db, user.id, ['reset', 'change']);
     await sessions.removeAll(user.id, { except: request.auth?.session?.id });
   });
 }
@@ -39,7 +41,7 @@ export async function deleteAccount(context: Context, password: string): Promise
   await deleteUser(context, context.user.id);
 }
 
-async function confirmPassword(
+export async function confirmPassword(
   context: Context,
   field: string,
   password: string,

@@ -6,6 +6,7 @@ import type { Feature } from '../../core/feature.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { inTransaction, type Services } from '../../core/services.ts';
 import { revokeApiTokens } from './api-tokens.ts';
+import { dropLinks } from './mail-links.ts';
 import { hashPassword } from './passwords.ts';
 import { countAdministrators, createUser, findByLogin, updateUser } from './repository.ts';
 import { endSignIns } from './rights.ts';
@@ -64,7 +65,15 @@ async function addDemoUsers({ db }: Services, features: Feature[]): Promise<void
   for (const { username, name, password, roles } of DEMO_USERS) {
     const email = `${username}@localhost`;
     const passwordHash = await hashPassword(password);
-    const user = await createUser(db, { username, email, name, roles, passwordHash, demo: true });
+    const user = await createUser(db, {
+      username,
+      email,
+      name,
+      roles,
+      passwordHash,
+      demo: true,
+      emailVerified: true,
+    });
     for (const feature of features) await feature.addDemoData?.(db, user);
   }
 }
@@ -96,5 +105,6 @@ async function addFirstAdministrator(services: Services): Promise<void> {
   // Anyone may have registered that address, so their password and sign-ins end here.
   await endSignIns(services, holder.id);
   await revokeApiTokens(db, holder.id);
+  await dropLinks(db, holder.id, ['change']);
   await updateUser(db, holder.id, { ...rights, status: 'active' });
 }

@@ -3,6 +3,8 @@ import { accountApi } from './account-api.ts';
 import { accountModel, accountPages } from './account-pages.ts';
 import { apiTokenRoutes } from './api-token-routes.ts';
 import { addFirstUsers, demoHint, demoNote } from './first-users.ts';
+import { mailApi } from './mail-api.ts';
+import { mailModel, mailPages } from './mail-pages.ts';
 import { signInApi } from './sign-in-api.ts';
 import { signInPages } from './sign-in-pages.ts';
 
@@ -13,7 +15,15 @@ export { RightsChanges, User } from './schema.ts';
 
 export const accounts: Feature = {
   name: 'accounts',
-  routes: [...signInApi, ...signInPages, ...accountApi, ...accountPages, ...apiTokenRoutes],
+  routes: [
+    ...signInApi,
+    ...signInPages,
+    ...accountApi,
+    ...accountPages,
+    ...apiTokenRoutes,
+    ...mailApi,
+    ...mailPages,
+  ],
   // Here and not in `admin`, so that what others put under these paths stays closed without it.
   groups: [
     { prefixes: ['/admin', '/api/admin'], roles: ['admin'], signInOnly: true },
@@ -22,7 +32,7 @@ export const accounts: Feature = {
       signInOnly: true,
     },
   ],
-  models: [accountModel, demoHint],
+  models: [accountModel, demoHint, mailModel],
   start: addFirstUsers,
   startNote: demoNote,
 };

@@ -1,3 +1,4 @@
+import { Problem } from '../../core/http/problem.ts';
 import type { PublicContext } from '../../core/http/route.ts';
 import { type Limit, networkOf, spendAttempt } from '../../core/rate-limit.ts';
 import { isPasswordOf } from './passwords.ts';
@@ -7,6 +8,9 @@ const GUESSES_BY_ACCOUNT: Limit = { name: 'guess-account', attempts: 10, minutes
 const GUESSES_BY_ADDRESS: Limit = { name: 'guess-address', attempts: 30, minutes: 15 };
 const REGISTRATIONS_BY_EMAIL: Limit = { name: 'register-email', attempts: 5, minutes: 60 };
 const REGISTRATIONS_BY_ADDRESS: Limit = { name: 'register-address', attempts: 20, minutes: 60 };
+
+const MAILS_BY_RECIPIENT: Limit = { name: 'mail-recipient', attempts: 5, minutes: 60 };
+const MAILS_BY_ADDRESS: Limit = { name: 'mail-address', attempts: 20, minutes: 60 };
 
 /** Counts the guess before the slow check, so that a burst cannot outrun it, and refunds a hit. */
 export async function guessPassword(
@@ -27,4 +31,12 @@ export async function guessPassword(
 export async function spendRegistration(context: PublicContext, email: string): Promise<void> {
   await spendAttempt(context, REGISTRATIONS_BY_ADDRESS, networkOf(context.request));
   await spendAttempt(context, REGISTRATIONS_BY_EMAIL, email);
+}
+
+/** Answers 503 where there is no mail, and keeps anyone from flooding an inbox. */
+export async function spendMail(context: PublicContext, email: string): Promise<void> {
+  if (!context.mailer.available)
+    throw new Problem(503, 'accounts.mail_unavailable', { retryAfter: 3600 });
+  await spendAttempt(context, MAILS_BY_ADDRESS, networkOf(context.request));
+  await spendAttempt(context, MAILS_BY_RECIPIENT, email);
 }

@@ -4,7 +4,7 @@ import { alreadyTaken, notFound } from '../../core/http/problem.ts';
 import { StoredUser, User } from './schema.ts';
 
 type NewUser = Pick<StoredUser, 'name' | 'email' | 'passwordHash'> &
-  Partial<Pick<StoredUser, 'username' | 'roles' | 'demo'>>;
+  Partial<Pick<StoredUser, 'username' | 'roles' | 'demo' | 'emailVerified'>>;
 
 export async function findUser(db: Database, id: string): Promise<User | null> {
   return User.nullable().parse(await db.prisma.user.findUnique({ where: { id } }));

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Config } from '../../config.ts';
 import { Scope } from '../../core/auth/auth-request.ts';
 import { Role } from '../../core/auth/roles.ts';
-import { line, timestamps } from '../../core/fields.ts';
+import { emailAddress, line, timestamps } from '../../core/fields.ts';
 import { Language } from '../../core/i18n.ts';
 
 const Status = z.enum(['active', 'locked']);
@@ -11,6 +11,7 @@ export const User = z.object({
   id: z.string(),
   username: z.string(),
   email: z.string(),
+  emailVerified: z.boolean(),
   name: z.string(),
   roles: z.array(Role),
   status: Status,
@@ -23,14 +24,7 @@ export type User = z.output<typeof User>;
 export const StoredUser = User.extend({ passwordHash: z.string(), demo: z.boolean() });
 export type StoredUser = z.output<typeof StoredUser>;
 
-// Looser than `z.email()`, which refuses test@localhost and names that are not ASCII.
-const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u;
-
-export const Email = line(254)
-  .toLowerCase()
-  .min(1, { abort: true })
-  .refine((email) => ADDRESS.test(email), 'accounts.invalid_email')
-  .meta({ examples: ['name@example.com'] });
+export const Email = emailAddress.toLowerCase();
 
 // With no "@", a name can never be mistaken for someone else's address.
 const Username = line(40)
@@ -113,3 +107,19 @@ export const ApiToken = z.object({
   lastUsedAt: z.date().nullable(),
 });
 export type ApiToken = z.output<typeof ApiToken>;
+
+export const ResetRequest = z.object({ email: Email });
+
+export const LinkToken = z.object({
+  token: z
+    .string()
+    .regex(/^[\w-]{1,200}$/, 'accounts.dead_link')
+    .meta({ examples: ['from-the-link'] }),
+});
+
+export const PasswordReset = (config: Config) =>
+  LinkToken.extend({ password: NewPassword(config) });
+export type PasswordReset = z.output<ReturnType<typeof PasswordReset>>;
+
+export const EmailChange = Confirmation.extend({ email: Email });
+export type EmailChange = z.output<typeof EmailChange>;

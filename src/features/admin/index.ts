@@ -1,10 +1,11 @@
 import type { Feature } from '../../core/feature.ts';
 import { adminApi } from './api.ts';
+import { outboxPage } from './outbox.ts';
 import { adminModel, adminPages } from './pages.ts';
 
 export const admin: Feature = {
   name: 'admin',
-  routes: [...adminApi, ...adminPages],
+  routes: [...adminApi, ...adminPages, outboxPage],
   models: [adminModel],
   navigation: { path: '/admin', label: 'admin.title', roles: ['admin'] },
 };

@@ -10,7 +10,8 @@ import { UserQuery } from './schema.ts';
 
 export const adminModel: ModelHandler = {
   match: '/admin',
-  async handler(model, { db }) {
+  async handler(model, { db, config }) {
+    model.hasOutbox = config.DEMO && !config.SMTP_URL;
     model.totals = await totals(db);
     model.roles = Role.options;
   },

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checkbox, line, text, timestamps } from '../../core/fields.ts';
 import { SearchQuery } from '../../core/search/search.ts';
 import { TagLine, Tags } from '../../core/tags/schema.ts';
-import { isWebUrl, withScheme } from './url.ts';
+import { webUrl } from '../../core/web-url.ts';
 
 export const Bookmark = z.object({
   id: z.string(),
@@ -15,22 +15,12 @@ export const Bookmark = z.object({
 });
 export type Bookmark = z.output<typeof Bookmark>;
 
-const WebUrl = z
-  .string()
-  .trim()
-  .min(1, { abort: true })
-  .max(8192, { abort: true })
-  .overwrite(withScheme)
-  .max(8192)
-  .refine(isWebUrl, 'bookmarks.invalid_url')
-  .meta({ examples: ['https://example.com/article'] });
-
 export const BookmarkChanges = z
-  .object({ url: WebUrl, title: line(2048), note: text(100_000), tags: Tags, shared: z.boolean() })
+  .object({ url: webUrl, title: line(2048), note: text(100_000), tags: Tags, shared: z.boolean() })
   .partial();
 export type BookmarkChanges = z.output<typeof BookmarkChanges>;
 
-export const NewBookmark = BookmarkChanges.extend({ url: WebUrl });
+export const NewBookmark = BookmarkChanges.extend({ url: webUrl });
 export type NewBookmark = z.output<typeof NewBookmark>;
 
 export const BookmarkForm = NewBookmark.extend({ tags: TagLine.optional(), shared: checkbox });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { line, text, timestamps } from '../../core/fields.ts';
+import { day, line, text, timestamps } from '../../core/fields.ts';
 import { SearchQuery } from '../../core/search/search.ts';
 import { TagLine, Tags } from '../../core/tags/schema.ts';
 
@@ -26,11 +26,9 @@ export const Contact = z.object({
 });
 export type Contact = z.output<typeof Contact>;
 
-const Day = z.iso.date();
-
 function isBirthday(value: string): boolean {
   // 2000 was a leap year, so --02-29 passes.
-  return !value.startsWith('0000') && Day.safeParse(value.replace(/^-(?=-)/, '2000')).success;
+  return day.safeParse(value.replace(/^-(?=-)/, '2000')).success;
 }
 
 const Birthday = z

@@ -1,0 +1,45 @@
+import { AuthUser } from '../../core/auth/session.ts';
+import { alreadyTaken } from '../../core/http/problem.ts';
+import type { Context, PublicContext } from '../../core/http/route.ts';
+import { inTransaction } from '../../core/services.ts';
+import { confirmPassword } from './account.ts';
+import { spendMail } from './limits.ts';
+import { dropLinks, linkMail, mailTo, redeemLink } from './mail-links.ts';
+import { findByLogin, updateUser } from './repository.ts';
+import type { EmailChange, User } from './schema.ts';
+
+export async function resendVerification(context: Context, account: User): Promise<void> {
+  await spendMail(context, account.email);
+  context.mailer.sendLater(context.request.log, () => linkMail(context, account, 'verify'));
+}
+
+/** The address stays as it is until the link that goes to the new one is opened. */
+export async function requestEmailChange(
+  context: Context,
+  { email, password }: EmailChange,
+): Promise<void> {
+  const user = await confirmPassword(context, 'password', password);
+  await spendMail(context, email);
+  if (await findByLogin(context.db, email)) throw alreadyTaken('email', 'accounts.email_taken');
+  const mail = await linkMail(context, { ...user, email }, 'change');
+  context.mailer.sendLater(context.request.log, async () => mail);
+}
+
+/** Verifies the account's address, or puts the new one in its place and tells the old one. */
+export async function confirmEmail(context: PublicContext, token: string): Promise<void> {
+  const { user, email } = await inTransaction(context, async ({ db, sessions }) => {
+    const { user, email } = await redeemLink(db, token, ['verify', 'change']);
+    if (email !== user.email) {
+      if (await findByLogin(db, email)) throw alreadyTaken('email', 'accounts.email_taken');
+      await dropLinks(db, user.id, ['reset', 'verify']);
+    }
+    await sessions.updateUser(
+      AuthUser.parse(await updateUser(db, user.id, { email, emailVerified: true })),
+    );
+    return { user, email };
+  });
+  if (email === user.email) return;
+  context.mailer.sendLater(context.request.log, async () =>
+    mailTo(context, user, 'changed', { email }),
+  );
+}

@@ -1,0 +1,40 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PublicContext } from '../../core/http/route.ts';
+import { inTransaction } from '../../core/services.ts';
+import { revokeApiTokens } from './api-tokens.ts';
+import { spendMail } from './limits.ts';
+import { deadLink, dropLinks, findLink, linkMail, redeemLink } from './mail-links.ts';
+import { hashPassword } from './passwords.ts';
+import { findByLogin, updateUser } from './repository.ts';
+import type { PasswordReset } from './schema.ts';
+
+const PAUSE_MS = 200;
+
+/** Does the same, and takes as long, whether or not the address is known. */
+export async function requestReset(context: PublicContext, email: string): Promise<void> {
+  await spendMail(context, email);
+  context.mailer.sendLater(context.request.log, async () => {
+    const user = await findByLogin(context.db, email);
+    return user?.status === 'active' ? linkMail(context, user, 'reset') : null;
+  });
+  // The caller's next request would otherwise compete with that work, and could time it.
+  await sleep(PAUSE_MS);
+}
+
+/** Whoever else had got into the account is out afterwards: every sign-in and API token ends. */
+export async function resetPassword(
+  context: PublicContext,
+  { token, password }: PasswordReset,
+): Promise<void> {
+  // Before the slow hash, which a made-up token should not get to cost us.
+  if (!(await findLink(context.db, token, ['reset']))) throw deadLink();
+  const passwordHash = await hashPassword(password);
+  await inTransaction(context, async ({ db, sessions }) => {
+    const { user, email } = await redeemLink(db, token, ['reset']);
+    if (email !== user.email) throw deadLink();
+    await updateUser(db, user.id, { passwordHash, emailVerified: true, demo: false });
+    await dropLinks(db, user.id, ['change', 'verify']);
+    await revokeApiTokens(db, user.id);
+    await sessions.removeAll(user.id);
+  });
+}

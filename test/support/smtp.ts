@@ -1,0 +1,34 @@
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { SMTPServer } from 'smtp-server';
+
+/** A real SMTP server on loopback. `onMail` gets each message, decoded. */
+export async function startSmtp(onMail, port = 0) {
+  const server = new SMTPServer({
+    disabledCommands: ['STARTTLS', 'AUTH'],
+    disableReverseLookup: true,
+    async onData(stream, { envelope }, done) {
+      const [head, ...body] = (await text(stream)).split('\r\n\r\n');
+      const encoded = body.join('\n\n');
+      const bytes = /encoding: base64/i.test(head)
+        ? Buffer.from(encoded, 'base64')
+        : Buffer.from(
+            encoded
+              .replace(/=\r\n/g, '')
+              .replace(/=([0-9A-F]{2})/g, (_, hex) => String.fromCharCode(`0x${hex}`)),
+            'latin1',
+          );
+      const [link, token] = /^http\S+token=(\S+)/m.exec(bytes) ?? [];
+      onMail({
+        to: envelope.rcptTo.map(({ address }) => address).join(),
+        head,
+        text: String(bytes),
+        link,
+        token,
+      });
+      done();
+    },
+  });
+  await once(server.listen(port, '127.0.0.1').unref(), 'listening');
+  return `smtp://127.0.0.1:${server.server.address().port}`;
+}
