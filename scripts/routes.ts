@@ -1,20 +1,16 @@
-import { randomBytes } from 'node:crypto';
-import { buildApp } from '../src/app.ts';
-import { readConfig } from '../src/config.ts';
-import { requiredRoles } from '../src/core/auth/access.ts';
-import { openServices } from '../src/core/services.ts';
+import { needsSignIn, requiredRoles } from '../src/core/auth/access.ts';
+import { describeApp } from './offline-app.ts';
 
-// The app is built but never started, so nothing connects to this database.
-const config = readConfig({
-  DATABASE_URL: 'postgres://',
-  JWT_SECRET: randomBytes(32).toString('hex'),
-});
-const app = await buildApp(await openServices(config));
+const app = await describeApp();
 
 for (const route of app.endpoints.toSorted((a, b) => a.path.localeCompare(b.path))) {
-  const roles = requiredRoles(app, route.path, route).map((anyOf) => anyOf.join(' or '));
-  const access = [...new Set(roles)].join(' and ') || (route.public ? 'public' : 'signed in');
+  const roles = new Set(requiredRoles(app, route.path, route).map((anyOf) => anyOf.join(' or ')));
+  const access = [
+    [...roles].join(' and ') || (route.public ? 'public' : 'signed in'),
+    route.verified && 'verified',
+    needsSignIn(app, route.path) && 'no API token',
+  ];
   console.log(
-    route.method.padEnd(7) + route.path.padEnd(40) + access.padEnd(11) + (route.summary ?? ''),
+    `${route.method.padEnd(6)} ${route.path.padEnd(38)} ${access.filter(Boolean).join(', ')}`,
   );
 }

@@ -35,6 +35,8 @@ const used = Array.from(
   source.matchAll(new RegExp(`['"\`]((?:${files})\\.[\\w.]+)(?=['"\`]|\\$\\{)`, 'g')),
   ([, key]) => key,
 );
+// Kept for the features that `npm run generate` writes, whether or not there is one yet.
+const FOR_FEATURES = ['core.boolean.'];
 const covers = (use, key) => (use.endsWith('.') ? key.startsWith(use) : key === use);
 
 test('every key in the code has a text', () => {
@@ -46,7 +48,7 @@ test('every key in the code has a text', () => {
 
 test('every text is used', () => {
   assert.deepEqual(
-    keys.filter((key) => !used.some((use) => covers(use, key))),
+    keys.filter((key) => ![...used, ...FOR_FEATURES].some((use) => covers(use, key))),
     [],
   );
 });

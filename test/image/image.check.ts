@@ -9,8 +9,11 @@ import { call, launch, launchServer, tokenOf } from '../support/processes.ts';
 import { scratchFolder, sql } from '../support/stores.ts';
 import { buildah, buildImage } from './buildah.ts';
 
+// Debian's docker-compose is older than the top-level `name`.
+const input = readFileSync('docker-compose.yml', 'utf8').replace(/^name: .*\n/m, '');
 const compose = parse(
-  execFileSync('docker-compose', ['--env-file', '.env.example', 'config'], {
+  execFileSync('docker-compose', ['--env-file', '.env.example', '--file', '-', 'config'], {
+    input,
     encoding: 'utf8',
     env: { PATH: process.env.PATH },
   }),

@@ -25,6 +25,10 @@ const requestOf = ({ data }: HelperOptions): RequestModel => data.root._r;
 // Handlebars passes its options after a helper's own arguments.
 const withoutOptions = (args: unknown[]): unknown[] => args.slice(0, -1);
 
+// As in `{{#if}}`, an empty list counts as nothing.
+const isPresent = (value: unknown): boolean =>
+  Array.isArray(value) ? value.length > 0 : Boolean(value);
+
 // A query parameter is absent, one value, or several.
 const listOf = (value: unknown): unknown[] => [value].flat().filter(Boolean);
 
@@ -63,7 +67,8 @@ export const helpers = {
   initial: (name: string): string => /[\p{L}\p{N}]/u.exec(name)?.[0].toUpperCase() ?? '',
   etag: (record: unknown): string => etagOf(record),
   eq: (a: unknown, b: unknown): boolean => a === b,
-  or: (...args: unknown[]): unknown => withoutOptions(args).find(Boolean),
+  not: (value: unknown): boolean => !isPresent(value),
+  or: (...args: unknown[]): unknown => withoutOptions(args).find(isPresent),
   concat: (...args: unknown[]): string => withoutOptions(args).join(''),
   listOf,
   includes: (list: unknown, item: unknown): boolean => listOf(list).includes(item),

@@ -15,7 +15,8 @@ export type SearchQuery = z.output<typeof SearchQuery>;
 const ROWS_TO_TRY = 1500;
 
 /**
- * A page of one owner's rows of a table with `search_text` and `tag_keys` columns.
+ * A page of one owner's rows of a table with a `search_text` column. A table without tags has no
+ * `tag` in its query, and there `#word` is a word.
  *
  * Reading in list order is quickest for a common term, and the index for a rare one, and Postgres
  * often guesses wrong. So this tries the next rows in order, and else turns to the index.
@@ -24,11 +25,12 @@ export async function searchPage<S extends z.ZodObject>(
   db: Database,
   schema: S,
   { table, ownerId }: { table: string; ownerId: string },
-  { q, tag, ...paging }: SearchQuery & Order,
+  { q, tag, ...paging }: Omit<SearchQuery, 'tag'> & { tag?: string[] } & Order,
 ): Promise<Page<z.output<S>>> {
   const owned = `select * from "${table}" where owner_id = :ownerId`;
-  const tags = tag.map((text): Term => ({ kind: 'tag', text, excluded: false }));
-  const terms = [...tags, ...parseTerms(q)];
+  const terms = tag
+    ? [...tag.map((text): Term => ({ kind: 'tag', text, excluded: false })), ...parseTerms(q)]
+    : parseTerms(q).map((term): Term => (term.kind === 'tag' ? { ...term, kind: 'word' } : term));
   if (terms.length === 0) return db.query.page(schema, owned, { ownerId }, paging);
 
   const conditions = await conditionsFor(db, terms);

@@ -1,0 +1,11 @@
+import { randomBytes } from 'node:crypto';
+import type { FastifyInstance } from 'fastify';
+import { buildApp } from '../src/app.ts';
+import { readConfig } from '../src/config.ts';
+import { openServices } from '../src/core/services.ts';
+
+/** The app, built but never started, so nothing connects to its database. */
+export async function describeApp(): Promise<FastifyInstance> {
+  const settings = { DATABASE_URL: 'postgres://', JWT_SECRET: randomBytes(32).toString('hex') };
+  return buildApp(await openServices(readConfig(settings)));
+}
