@@ -28,7 +28,9 @@ async function run([name = '', ...words]: string[]): Promise<string[]> {
   const command = Object.hasOwn(COMMANDS, name) && COMMANDS[name];
   if (!command) throw new StartError('Usage: npm run db -- migrate | info | new NAME | undo');
   const settings = { ...readSettings(readEnvironment()), REDIS_URL: 'none' };
-  return withEmbedded(settings, ({ DATABASE_URL }) => command(DATABASE_URL));
+  return withEmbedded(settings, ({ DATABASE_URL }) =>
+    command(settings.DATABASE_DIRECT_URL ?? DATABASE_URL),
+  );
 }
 
 await run(process.argv.slice(2)).then((lines) => console.log(lines.join('\n')), exitWithError);

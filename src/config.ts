@@ -12,6 +12,8 @@ const integer = (min: number, max: number) => {
 };
 const matching = (pattern: RegExp, rule: string) => z.string().regex(pattern, rule);
 
+const postgresUrl = matching(/^postgres(ql)?:\/\//, 'must begin with postgres://');
+
 const origin = z
   .url({ protocol: /^https?$/, abort: true, error: 'must be an http or https URL' })
   .refine((url) => new URL(url).href === `${new URL(url).origin}/`, 'must have no path')
@@ -29,9 +31,14 @@ export const Settings = z.object({
   HOST: z.string().default('127.0.0.1'),
   PORT: integer(1, 65535).default(8080),
   PUBLIC_URL: origin.optional(),
-  DATABASE_URL: matching(/^postgres(ql)?:\/\//, 'must begin with postgres://').optional(),
+  DATABASE_URL: postgresUrl.optional(),
+  DATABASE_DIRECT_URL: postgresUrl.optional(),
+  DATABASE_PREPARE: flag.default(true),
   DATABASE_POOL_SIZE: integer(2, 1000).default(10),
-  REDIS_URL: matching(/^(rediss?:\/\/|none$)/, 'must begin with redis:// or be none').optional(),
+  REDIS_URL: matching(
+    /^(rediss?(\+cluster|\+sentinel)?:\/\/|none$)/,
+    'must be a redis:// URL, or none',
+  ).optional(),
   DATA_DIR: z.string().default('.data'),
   JWT_SECRET: z
     .string()

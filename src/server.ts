@@ -3,7 +3,7 @@ import { buildApp } from './app.ts';
 import type { Config } from './config.ts';
 import { migrate } from './core/db/migrations/run.ts';
 import { addressOf, codeOf, messageOf, StartError } from './core/errors.ts';
-import { closeServices, openServices, requireDatabaseUrl } from './core/services.ts';
+import { closeServices, directDatabaseUrl, openServices } from './core/services.ts';
 import { stopSignal } from './core/stop-signal.ts';
 
 const DRAIN_MS = 8000;
@@ -11,7 +11,7 @@ const DRAIN_MS = 8000;
 /** Migrates, listens, and returns once a stop signal has come and the app has drained. */
 export async function serve(config: Config): Promise<void> {
   const stopped = stopSignal();
-  for (const script of await migrate(requireDatabaseUrl(config))) console.log(`Applied ${script}`);
+  for (const script of await migrate(directDatabaseUrl(config))) console.log(`Applied ${script}`);
 
   const services = await openServices(config);
   try {

@@ -9,8 +9,10 @@ import { addBodyParsers } from './http/bodies.ts';
 import { addErrorReplies, replyToRouterError } from './http/error-replies.ts';
 import { addHeaders } from './http/headers.ts';
 import { addOptions, addUnknownRoutes } from './http/methods.ts';
+import { addLoadShedding } from './http/overload.ts';
 import { addRoutes } from './http/pipeline.ts';
 import { type LogStream, loggingOptions } from './logging.ts';
+import { addMetrics } from './metrics.ts';
 import { addOpenApi, openApiRoute } from './openapi/index.ts';
 import { addAssets } from './pages/assets.ts';
 import { homePage } from './pages/home.ts';
@@ -59,11 +61,14 @@ export async function createApp(services: Services, options: AppOptions): Promis
   await addAccessControl(app, authRequest);
   addUnknownRoutes(app);
   await addBodyParsers(app);
+  addLoadShedding(app);
   await addOpenApi(app);
+  const metricsRoute = addMetrics(app);
 
   const routes = [
     homePage,
     openApiRoute,
+    metricsRoute,
     ...healthRoutes,
     ...sitemapRoutes,
     ...features.flatMap((feature) => feature.routes),

@@ -17,5 +17,5 @@ export function messageOf(error: unknown): string {
 
 /** Names a server without the credentials in its URL. */
 export function addressOf(url: string): string {
-  return URL.parse(url)?.host || 'its socket';
+  return url.replace(/^[^/]*\/\/(.*@)?/, '').split(/[/?]/)[0] || 'its socket';
 }

@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { unavailable } from './http/problem.ts';
 import { type Route, route } from './http/route.ts';
 
+import { within } from './timeout.ts';
+
 const Health = z.object({ status: z.literal('ok') });
 const ok: z.output<typeof Health> = { status: 'ok' };
 const PATIENCE_MS = 1500;
@@ -20,10 +22,7 @@ export const healthRoutes: Route[] = [
     response: Health,
     async handler({ db, redis }) {
       const checks = Promise.all([db.query.execute('select 1'), redis?.ping()]);
-      await new Promise((resolve, reject) => {
-        checks.then(resolve, reject);
-        setTimeout(reject, PATIENCE_MS, new Error('A store is silent')).unref();
-      }).catch((error: unknown) => {
+      await within(PATIENCE_MS, checks).catch((error: unknown) => {
         throw unavailable(error);
       });
       return ok;

@@ -1,4 +1,3 @@
-import type { Redis } from 'ioredis';
 import type { Config, Settings } from '../config.ts';
 import { postgresSessions } from './auth/postgres-sessions.ts';
 import { redisSessions } from './auth/redis-sessions.ts';
@@ -8,12 +7,12 @@ import { StartError } from './errors.ts';
 import { createEventBus, type EventBus } from './events/bus.ts';
 import { postgresTransport, redisTransport } from './events/transports.ts';
 import { createMailer, type Mailer } from './mail.ts';
-import { connectRedis } from './redis.ts';
+import { connectRedis, type RedisClient } from './redis.ts';
 
 export interface Services {
   config: Config;
   db: Database;
-  redis: Redis | null;
+  redis: RedisClient | null;
   sessions: SessionStore;
   events: EventBus;
   mailer: Mailer;
@@ -22,12 +21,10 @@ export interface Services {
 export async function openServices(config: Config): Promise<Services> {
   const { REDIS_URL = 'none' } = config;
   const redis = REDIS_URL === 'none' ? null : await connectRedis(REDIS_URL);
-  const url = requireDatabaseUrl(config);
-  const db = openDatabase(url, { poolSize: config.DATABASE_POOL_SIZE }, (change) =>
-    events.publish(change),
-  );
+  const options = { poolSize: config.DATABASE_POOL_SIZE, prepare: config.DATABASE_PREPARE };
+  const db = openDatabase(requireDatabaseUrl(config), options, (change) => events.publish(change));
   const events: EventBus = createEventBus(
-    redis ? redisTransport(redis, REDIS_URL) : postgresTransport(db, url),
+    redis ? redisTransport(redis, REDIS_URL) : postgresTransport(db, directDatabaseUrl(config)),
   );
   return {
     config,
@@ -56,11 +53,16 @@ export function inTransaction<S extends Services, T>(
   );
 }
 
-export function requireDatabaseUrl({ DATABASE_URL }: Settings): string {
+/** For work that needs one session from start to end, which a pooler does not give. */
+export function directDatabaseUrl(settings: Settings): string {
+  return settings.DATABASE_DIRECT_URL ?? requireDatabaseUrl(settings);
+}
+
+function requireDatabaseUrl({ DATABASE_URL }: Settings): string {
   if (!DATABASE_URL) throw new StartError('Bad setting: DATABASE_URL is required.');
   return DATABASE_URL;
 }
 
-function sessionStore(redis: Redis | null, db: Database): SessionStore {
+function sessionStore(redis: RedisClient | null, db: Database): SessionStore {
   return announcingEnds(redis ? redisSessions(redis) : postgresSessions(db), db);
 }

@@ -1,6 +1,6 @@
-import type { ChainableCommander, Redis } from 'ioredis';
+import type { ChainableCommander } from 'ioredis';
 import { PROJECT_NAME } from '../project.ts';
-import { orUnavailable } from '../redis.ts';
+import { orUnavailable, type RedisClient } from '../redis.ts';
 import { Session, type SessionStore } from './session.ts';
 
 // The braces are a hash tag: in a cluster, all keys of one user live on one node.
@@ -21,7 +21,7 @@ const SET_EXPIRY = `
   return 1`;
 
 /** A hash for each session, and for each user a sorted set of their session ids by expiry. */
-export function redisSessions(redis: Redis): SessionStore {
+export function redisSessions(redis: RedisClient): SessionStore {
   const idsOf = (userId: string) => orUnavailable(redis.zrange(indexKey(userId), '0', '-1'));
 
   async function get(userId: string, id: string): Promise<Session | null> {

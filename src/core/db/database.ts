@@ -13,6 +13,7 @@ export interface Database {
   announce(change: Change): void;
   /** Commits when `work` returns and rolls back when it throws. Inside another, it joins it. */
   transaction<T>(work: (db: Database) => Promise<T>): Promise<T>;
+  poolUse(): { busy: number; idle: number; waiting: number };
   close(): Promise<void>;
 }
 
@@ -27,6 +28,12 @@ export function openDatabase(
   // Prisma's other error formats quote the query's arguments, which may hold a password hash.
   const prisma = new PrismaClient({ adapter: new PrismaPg(pool), errorFormat: 'minimal' });
 
+  const poolUse = () => ({
+    busy: pool.totalCount - pool.idleCount,
+    idle: pool.idleCount,
+    waiting: pool.waitingCount,
+  });
+
   async function close(): Promise<void> {
     await prisma.$disconnect();
     await pool.end();
@@ -38,7 +45,8 @@ export function openDatabase(
       prisma.$transaction((transactionClient) => {
         const db: Database = {
           prisma: transactionClient,
-          query: createExecutor(send),
+          query: createExecutor(send, options.prepare),
+          poolUse,
           announce: (change) => changes.push(change),
           transaction: (inner) => inner(db),
           close,
@@ -50,8 +58,8 @@ export function openDatabase(
     return result;
   }
 
-  const query = createExecutor((statement) => pool.query(statement));
-  return { prisma, query, announce: publish, transaction, close };
+  const query = createExecutor((statement) => pool.query(statement), options.prepare);
+  return { prisma, query, announce: publish, transaction, poolUse, close };
 }
 
 /** Makes transactions that ask for the same name take turns, on every instance. */

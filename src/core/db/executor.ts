@@ -13,13 +13,18 @@ interface Options {
   aliases?: Aliases;
   /** Plans the statement for these very values, where the best plan depends on them. */
   replan?: boolean;
+  /** For bulk work, which may take minutes where any other statement gets seconds. */
+  slow?: boolean;
 }
 
+const SLOW = { query_timeout: 5 * 60_000 };
+
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
-export function createExecutor(send: Send) {
-  async function run(sql: string, parameters: Parameters, { replan }: Options = {}) {
+export function createExecutor(send: Send, prepare = true) {
+  async function run(sql: string, parameters: Parameters, { replan, slow }: Options = {}) {
     const result = await send({
-      ...bind(sql, parameters, !replan),
+      ...bind(sql, parameters, prepare && !replan),
+      ...(slow && SLOW),
       rowMode: 'array',
       types: columnTypes,
     });
@@ -87,8 +92,12 @@ export function createExecutor(send: Send) {
   }
 
   /** For a statement without a result. Returns how many rows it changed. */
-  async function execute(sql: string, parameters: Parameters = {}): Promise<number> {
-    return (await run(sql, parameters)).rowCount ?? 0;
+  async function execute(
+    sql: string,
+    parameters: Parameters = {},
+    options: Options = {},
+  ): Promise<number> {
+    return (await run(sql, parameters, options)).rowCount ?? 0;
   }
 
   return { list, first, single, count, page, execute };

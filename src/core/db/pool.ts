@@ -4,6 +4,7 @@ import type { Send } from './executor.ts';
 
 export interface PoolOptions {
   poolSize: number;
+  prepare?: boolean;
 }
 
 interface Lease {
@@ -25,7 +26,7 @@ export class SharedPool extends pg.Pool {
       connectionString: url,
       max: poolSize,
       connectionTimeoutMillis: 3000,
-      query_timeout: 30_000,
+      query_timeout: 5000,
       keepAlive: true,
       // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
       onConnect: (client) => client.query("set time zone 'UTC'; set datestyle = 'ISO'"),

@@ -27,7 +27,7 @@ async function sendProblem(
   request: FastifyRequest,
   reply: FastifyReply,
 ): Promise<FastifyReply> {
-  if (problem.status >= 500) request.log.error({ err: problem.details.cause }, problem.code);
+  if (problem.details.cause) request.log.error({ err: problem.details.cause }, problem.code);
   if (!wantsPage(request)) return sendProblemJson(problem, request, reply);
   const context = contextOf(request, reply);
   return problem.status === 401 ? signInFirst(context) : errorPage(problem)(context);

@@ -25,6 +25,7 @@ export async function addHeaders(app: FastifyInstance): Promise<void> {
 
   app.addHook('onSend', (request, reply, payload, done) => {
     if (request.routeOptions.config.staticFile) return done();
+    reply.header('x-request-id', request.id);
     reply.header('content-language', languageOf(request));
     reply.header(
       'vary',

@@ -40,7 +40,7 @@ export async function renameTag(
 ): Promise<number> {
   const tagged = `select id from "${collection.table}"
     where owner_id = :ownerId and tag_keys && tag_keys(array[:from, :to]) order by id for update`;
-  const rows = await db.query.list(Id, tagged, { ...collection, from, to });
+  const rows = await db.query.list(Id, tagged, { ...collection, from, to }, { slow: true });
   const renamed = `array(select case when tag_key(tag) in (tag_key(:from), tag_key(:to)) then :to else tag end
     from unnest(tags) as tag)`;
   let changed = 0;
@@ -85,5 +85,5 @@ function retag(
 ): Promise<number> {
   const sql = `update "${collection.table}" set tags = distinct_tags(${tags}), updated_at = now()
     where owner_id = :ownerId and id = any(:ids) and tags <> distinct_tags(${tags})`;
-  return db.query.execute(sql, { ...collection, ...parameters });
+  return db.query.execute(sql, { ...collection, ...parameters }, { slow: true });
 }

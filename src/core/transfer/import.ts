@@ -55,11 +55,17 @@ export function importFile(
     const [skipped, warnings] = [findings(context), findings(context)];
     const now = new Date();
     let [position, valid, imported, characters] = [0, 0, 0, 0];
+    let nextAnalysis = BATCH.rows;
     let batch: string[] = [];
 
     async function flush(): Promise<void> {
       imported += await importer.insert(db, context.user.id, `[${batch}]`);
       valid += batch.length;
+      // Until it has statistics, Postgres plans as for the small table that this was.
+      if (imported >= nextAnalysis) {
+        nextAnalysis = imported * 4;
+        await db.query.execute(`analyze (skip_locked) "${collection}"`, {}, { slow: true });
+      }
       [batch, characters] = [[], 0];
       requireCaller(context);
     }

@@ -12,7 +12,7 @@ const REGISTRATIONS_BY_ADDRESS: Limit = { name: 'register-address', attempts: 20
 const MAILS_BY_RECIPIENT: Limit = { name: 'mail-recipient', attempts: 5, minutes: 60 };
 const MAILS_BY_ADDRESS: Limit = { name: 'mail-address', attempts: 20, minutes: 60 };
 
-/** Counts the guess before the slow check, so that a burst cannot outrun it, and refunds a hit. */
+/** Counts the guess before the slow check, so that a burst cannot outrun it. Only a miss stays. */
 export async function guessPassword(
   context: PublicContext,
   password: string,
@@ -23,9 +23,13 @@ export async function guessPassword(
     await spendAttempt(context, GUESSES_BY_ADDRESS, networkOf(context.request)),
     await spendAttempt(context, GUESSES_BY_ACCOUNT, user?.id ?? login),
   ];
-  const right = await isPasswordOf(password, user?.passwordHash);
-  if (right) await Promise.all(refunds.map((refund) => refund()));
-  return right;
+  let wrong = false;
+  try {
+    wrong = !(await isPasswordOf(password, user?.passwordHash));
+    return !wrong;
+  } finally {
+    if (!wrong) await Promise.all(refunds.map((refund) => refund()));
+  }
 }
 
 export async function spendRegistration(context: PublicContext, email: string): Promise<void> {

@@ -1,5 +1,7 @@
 import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
+import { boundedQueue } from '../../core/http/overload.ts';
 
 interface Cost {
   memory: number;
@@ -10,6 +12,12 @@ interface Cost {
 // OWASP's minimum for Argon2id. Each hash names its own cost, so raising this locks nobody out.
 const COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
 const PHC_FORMAT = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
+
+// A burst of sign-ins leaves a core, and one of Node's four worker threads, to everyone else.
+const inTurn = boundedQueue({
+  running: Math.min(Math.max(availableParallelism() - 1, 1), 3),
+  waiting: 64,
+});
 
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16);
@@ -34,7 +42,7 @@ export async function isPasswordOf(password: string, hash: string | undefined): 
 function derive(password: string, nonce: Buffer, cost: Cost, tagLength: number): Promise<Buffer> {
   // Keyboards differ in whether they send an accented letter as one character or as two.
   const message = password.normalize('NFKC');
-  return promisify(argon2)('argon2id', { message, nonce, tagLength, ...cost });
+  return inTurn(() => promisify(argon2)('argon2id', { message, nonce, tagLength, ...cost }));
 }
 
 function unpadded(bytes: Buffer): string {

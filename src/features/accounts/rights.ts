@@ -35,7 +35,9 @@ export async function changeRights(
 export function deleteUser(services: Services, id: string): Promise<void> {
   return inTransaction(services, async (scoped) => {
     await requireLockedUser(scoped.db, id);
-    await keepingAnAdministrator(scoped, () => scoped.db.prisma.user.delete({ where: { id } }));
+    await keepingAnAdministrator(scoped, () =>
+      scoped.db.query.execute('delete from users where id = :id', { id }, { slow: true }),
+    );
     await scoped.sessions.removeAll(id);
   });
 }

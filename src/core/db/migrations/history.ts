@@ -18,7 +18,7 @@ export type History = Awaited<ReturnType<typeof openHistory>>;
 
 /** Flyway's own table, created where it is missing. */
 export async function openHistory(client: pg.Client) {
-  const query = createExecutor((statement) => client.query({ ...statement, name: undefined }));
+  const query = createExecutor((statement) => client.query(statement), false);
   const home = await query.first(z.object({ name: z.string() }), 'select current_schema() as name');
   // With its schema, since a migration may change the search path.
   const table = `${pg.escapeIdentifier(home?.name ?? 'public')}.flyway_schema_history`;

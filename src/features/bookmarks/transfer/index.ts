@@ -28,6 +28,7 @@ const importer: Importer = {
        from jsonb_populate_recordset(null::bookmarks, :rows)
        on conflict (owner_id, url_key) do nothing`,
       { ownerId, rows },
+      { slow: true },
     ),
 };
 

@@ -61,6 +61,7 @@ const importer: Importer = {
        ) as twin on true
        where known is null`,
       { ownerId, rows },
+      { slow: true, replan: true },
     ),
 };
 

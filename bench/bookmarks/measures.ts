@@ -1,0 +1,197 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { cursorAfter, NEWEST_FIRST } from '../../src/core/db/paging.ts';
+import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
+import { drive, median, percentile, type Target } from './load.ts';
+import { inRounds, report } from './report.ts';
+import { asBrowserHtml, makeRows, TAGS, TERMS } from './rows.ts';
+import type { Stage } from './stage.ts';
+
+/** A user with `count` bookmarks, and a way to say what a request of theirs must answer. */
+async function collection(stage: Stage, count: number) {
+  const [member, rows] = [await stage.newMember(), makeRows(count)];
+  await stage.copy(member, rows);
+  await stage.db.query('vacuum analyze');
+  const newest = rows.toReversed();
+  const target = (path: string, keep = (_: Bookmark) => true, port = stage.app.port): Target => {
+    const ids = newest
+      .filter(keep)
+      .slice(0, 50)
+      .map(({ id }) => id);
+    return { port, path, token: member.token, ids };
+  };
+  return { rows, target };
+}
+
+export async function throughput(stage: Stage): Promise<void> {
+  const { target } = await collection(stage, 1000);
+  const floor = await stage.launch('bench/bookmarks/baselines/floor.ts');
+  const conventional = await stage.launch('bench/bookmarks/baselines/conventional.ts');
+  const rate = (path: string, port?: number) => async () =>
+    (await drive(target(path, undefined, port), { connections: 16, seconds: 2 })).perSecond;
+  const results = await inRounds({
+    floor: rate('/api/bookmarks', floor.port),
+    api: rate('/api/bookmarks'),
+    conventional: rate('/api/bookmarks', conventional.port),
+    page: rate('/bookmarks'),
+  });
+  const rates = (a: string, b: string) =>
+    `${Math.round(results.median(a))} and ${Math.round(results.median(b))} a second`;
+  report(
+    '`GET /api/bookmarks` ÷ floor',
+    results.ratio('api', 'floor'),
+    { atLeast: 0.8 },
+    rates('api', 'floor'),
+  );
+  report(
+    '`GET /api/bookmarks` ÷ conventional',
+    results.ratio('api', 'conventional'),
+    { atLeast: 1.4 },
+    rates('api', 'conventional'),
+  );
+  report(
+    '`GET /bookmarks` ÷ floor',
+    results.ratio('page', 'floor'),
+    { atLeast: 0.5 },
+    rates('page', 'floor'),
+  );
+  floor.stop();
+  conventional.stop();
+}
+
+export async function scale(stage: Stage): Promise<void> {
+  const [small, large] = [await collection(stage, 1000), await collection(stage, 100_000)];
+  const timesOf = async (target: Target) =>
+    (await drive(target, { connections: 1, requests: 100 })).times;
+  const tagged =
+    (tag: string) =>
+    ({ target }: typeof small) =>
+      target(`/api/bookmarks?tag=${tag}`, ({ tags }) => tags.includes(tag));
+  const cases: Record<string, (of: typeof small) => Target> = {
+    'First page': ({ target }) => target('/api/bookmarks'),
+    'Last page'({ target, rows }) {
+      const { id, createdAt } = rows[50] ?? { id: '', createdAt: new Date() };
+      const cursor = cursorAfter([createdAt.toISOString(), id], NEWEST_FIRST.orderBy, NEWEST_FIRST);
+      return target(`/api/bookmarks?cursor=${cursor}`, (row) => row.createdAt < createdAt);
+    },
+    'Common tag': tagged(TAGS.common),
+    'Rare tag': tagged(TAGS.rare),
+    '`/bookmarks` with tag counts': ({ target }) => target('/bookmarks'),
+  };
+  const timed = (target: Target, share: number) => async () =>
+    percentile(await timesOf(target), share);
+  const both = (results: { median(name: string): number }) =>
+    `${results.median('a').toFixed(1)} and ${results.median('b').toFixed(1)} ms`;
+
+  for (const [work, targetOf] of Object.entries(cases)) {
+    const results = await inRounds({
+      a: timed(targetOf(large), 0.5),
+      b: timed(targetOf(small), 0.5),
+    });
+    report(
+      `${work}, time at 100,000 ÷ at 1,000`,
+      results.ratio('a', 'b'),
+      { atMost: 1.5 },
+      both(results),
+    );
+  }
+  for (const [kind, term] of Object.entries(TERMS)) {
+    const search = large.target(`/api/bookmarks?q=${term}`, ({ title }) => title.includes(term));
+    const results = await inRounds({
+      a: timed(search, 0.95),
+      b: timed(large.target('/api/bookmarks'), 0.95),
+    });
+    report(
+      `Search, ${kind}, p95 ÷ the plain list's`,
+      results.ratio('a', 'b'),
+      { atMost: 10 },
+      both(results),
+    );
+  }
+}
+
+export async function importing(stage: Stage): Promise<void> {
+  const rows = makeRows(100_000);
+  const body = asBrowserHtml(rows);
+  const rounds: { copy: number; upload: number; growth: number }[] = [];
+  for (let round = 0; round < 3; round++) {
+    const member = await stage.newMember();
+    await stage.db.query('truncate bookmarks, tag_counts cascade');
+    const copy = await stage.copy(member, rows);
+    await stage.db.query('truncate bookmarks, tag_counts cascade');
+
+    const app = await stage.launchApp();
+    const sizes = [app.megabytes()];
+    const watch = setInterval(() => sizes.push(app.megabytes()), 250);
+    const start = performance.now();
+    const headers = { authorization: `Bearer ${member.token}` };
+    const reply = await (
+      await fetch(`${app.url}/api/bookmarks/import`, { method: 'POST', body, headers })
+    ).text();
+    if (!reply.includes('"imported":100000,'))
+      throw new Error(`Wrong reply to the import: ${reply.slice(0, 200)}`);
+    rounds.push({
+      copy,
+      upload: (performance.now() - start) / 1000,
+      growth: Math.max(...sizes) - (sizes[0] ?? 0),
+    });
+    clearInterval(watch);
+    app.stop();
+  }
+  const middle = (pick: (round: (typeof rounds)[number]) => number) => median(rounds.map(pick));
+  const seconds = `${middle(({ upload }) => upload).toFixed(1)} and ${middle(({ copy }) => copy).toFixed(1)} s`;
+  report(
+    'Import of 100,000 ÷ `COPY`',
+    middle(({ upload, copy }) => upload / copy),
+    { atMost: 4 },
+    seconds,
+  );
+  report(
+    'Growth during that import, MB',
+    middle(({ growth }) => growth),
+    { atMost: 200 },
+    `a file of ${Math.round(body.length / 1e6)} MB`,
+  );
+}
+
+export async function memory(stage: Stage): Promise<void> {
+  const { target } = await collection(stage, 1000);
+  const app = await stage.launchApp();
+  const list = target('/api/bookmarks', undefined, app.port);
+  await drive(list, { connections: 1, requests: 1 });
+  const atStart = app.megabytes();
+  await sleep(30_000);
+  report(
+    'Memory after 30 s idle, MB',
+    app.megabytes(),
+    { atMost: 170 },
+    `${Math.round(atStart)} just after the start`,
+  );
+
+  const sizes: number[] = [];
+  for (let step = 0; step < 12; step++) {
+    await drive(list, { connections: 16, requests: 20_000 });
+    sizes.push(app.megabytes());
+  }
+  // The first 20,000 warm it up. Medians of three, as the size swings with each collection.
+  const [before, after] = [median(sizes.slice(0, 3)), median(sizes.slice(-3))];
+  report(
+    'Memory after ÷ before 200,000 requests',
+    after / before,
+    { atMost: 1.05 },
+    `${Math.round(after)} and ${Math.round(before)} MB`,
+  );
+  app.stop();
+}
+
+export async function assets({ app }: Stage): Promise<void> {
+  const paths = (await (await fetch(`${app.url}/login`)).text()).match(/\/bundles\/[^"]+/g) ?? [];
+  let bytes = 0;
+  for (const path of paths) {
+    bytes += Number(
+      (await fetch(app.url + path, { headers: { 'accept-encoding': 'gzip' } })).headers.get(
+        'content-length',
+      ),
+    );
+  }
+  report('JS and CSS of a page, KB', bytes / 1000, { atMost: 40 }, `${paths.length} files, gzip`);
+}

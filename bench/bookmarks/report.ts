@@ -1,0 +1,36 @@
+import { median } from './load.ts';
+
+export const ROUNDS = 7;
+
+/** Runs each measurement once to warm up, and then in interleaved rounds. */
+export async function inRounds(measures: Record<string, () => Promise<number>>, count = ROUNDS) {
+  const rounds: Map<string, number>[] = [];
+  for (let round = 0; round <= count; round++) {
+    const entries = Object.entries(measures);
+    const values = new Map<string, number>();
+    for (const [name, measure] of round % 2 ? entries : entries.toReversed())
+      values.set(name, await measure());
+    if (round > 0) rounds.push(values);
+  }
+  const of = (round: Map<string, number>, name: string) => round.get(name) ?? Number.NaN;
+  return {
+    median: (name: string) => median(rounds.map((round) => of(round, name))),
+    ratio: (a: string, b: string) => median(rounds.map((round) => of(round, a) / of(round, b))),
+  };
+}
+
+/** Prints one row of a Markdown table. */
+export function report(
+  work: string,
+  value: number,
+  bound: { atLeast: number } | { atMost: number },
+  detail = '',
+): void {
+  const [target, met] =
+    'atLeast' in bound
+      ? [`≥ ${bound.atLeast}`, value >= bound.atLeast]
+      : [`≤ ${bound.atMost}`, value <= bound.atMost];
+  console.log(
+    `| ${work} | ${value.toFixed(Math.abs(value) < 20 ? 2 : 0)} | ${target}${met ? '' : ', **missed**'} | ${detail} |`,
+  );
+}

@@ -1,0 +1,89 @@
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
+import { z } from 'zod';
+import { freePort, isListening, waitUntil } from '../../scripts/embedded/system.ts';
+import { connectRedis } from '../../src/core/redis.ts';
+import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
+import { urlKey } from '../../src/features/bookmarks/url.ts';
+
+export type Stage = Awaited<ReturnType<typeof openStage>>;
+export type Member = { id: string; token: string };
+
+const Token = z.object({ token: z.string() });
+const Claims = z.object({ sub: z.string(), jti: z.string() });
+
+/** The app in production mode, with every protection on but rate limits, and its two baselines. */
+export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string }) {
+  const settings = {
+    NODE_ENV: 'production',
+    DEMO: 'false',
+    RATE_LIMIT: 'false',
+    JWT_SECRET: randomBytes(32).toString('hex'),
+  };
+  const children: ChildProcess[] = [];
+  process.on('exit', () => children.map((child) => child.kill()));
+
+  async function launch(...args: string[]) {
+    const port = await freePort();
+    const env = { ...settings, ...urls, HOST: '127.0.0.1', PORT: String(port) };
+    const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'inherit'] });
+    children.push(child);
+    if (!(await waitUntil(() => isListening(port), 60)))
+      throw new Error(`${args.at(-1)} did not start`);
+    const megabytes = () =>
+      Number(execFileSync('ps', ['-o', 'rss=', '-p', String(child.pid)])) / 1024;
+    return { port, url: `http://127.0.0.1:${port}`, megabytes, stop: () => child.kill() };
+  }
+
+  const launchApp = () =>
+    launch(...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), 'src/main.ts');
+  const app = await launchApp();
+  const redis = await connectRedis(urls.REDIS_URL);
+  const db = new pg.Client(urls.DATABASE_URL);
+  await db.connect();
+
+  async function newMember(): Promise<Member> {
+    const username = `${randomBytes(8).toString('hex')}@example.com`;
+    const body = JSON.stringify({ name: 'Bench', email: username, password: username });
+    const post = (path: string, body: string) =>
+      fetch(`${app.url}/api/auth/${path}`, {
+        method: 'POST',
+        body,
+        headers: { 'content-type': 'application/json' },
+      });
+    await post('register', body);
+    const { token } = Token.parse(
+      await (await post('generate-token', JSON.stringify({ username, password: username }))).json(),
+    );
+    const { sub, jti } = Claims.parse(
+      JSON.parse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()),
+    );
+    await redis.set(`bench:${jti}`, sub);
+    return { id: sub, token };
+  }
+
+  /** Returns the seconds that Postgres took. */
+  async function copy({ id: ownerId }: Member, rows: Bookmark[]): Promise<number> {
+    const lines = rows.map(({ id, url, title, note, tags, createdAt }) => {
+      const time = createdAt.toISOString();
+      return `${[id, ownerId, url, urlKey(url), title, note, `{${tags}}`, time, time].join('\t')}\n`;
+    });
+    const source = Readable.from(Buffer.from(lines.join('')));
+    const start = performance.now();
+    const columns = 'id, owner_id, url, url_key, title, note, tags, created_at, updated_at';
+    await pipeline(source, db.query(copyFrom(`copy bookmarks (${columns}) from stdin`)));
+    return (performance.now() - start) / 1000;
+  }
+
+  async function close(): Promise<void> {
+    for (const child of children) child.kill();
+    redis.disconnect();
+    await db.end();
+  }
+
+  return { app, db, launch, launchApp, newMember, copy, close };
+}
