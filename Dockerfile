@@ -20,5 +20,5 @@ COPY --from=build /app/src/generated src/generated
 COPY . .
 USER node
 EXPOSE 8080
-# No shell and no npm in between, so SIGTERM reaches Node.
-CMD ["node", "src/main.ts"]
+# No shell and no npm in between, so SIGTERM reaches Node. Left alone, V8 sizes its heap by the machine's memory.
+CMD ["node", "--max-semi-space-size=8", "--max-old-space-size=1024", "src/main.ts"]

@@ -26,7 +26,7 @@ function remove(slugs: string[]): void {
 Its data and its migrations stay. To delete the data for good, run
   npm run db -- new drop_${tables.join('_')}
 and write this into the new file:
-${tables.map((table) => `  drop table "${table}" cascade;\n  delete from tag_counts where collection = '${table}';`).join('\n')}`);
+${tables.map((table) => `  delete from "${table}"; -- Its triggers clear its tags.\n  drop table "${table}" cascade;`).join('\n')}`);
 }
 
 function tablesOf(slug: string): string[] {

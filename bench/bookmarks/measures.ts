@@ -69,8 +69,8 @@ export async function scale(stage: Stage): Promise<void> {
   const cases: Record<string, (of: typeof small) => Target> = {
     'First page': ({ target }) => target('/api/bookmarks'),
     'Last page'({ target, rows }) {
-      const { id, createdAt } = rows[50] ?? { id: '', createdAt: new Date() };
-      const cursor = cursorAfter([createdAt.toISOString(), id], NEWEST_FIRST.orderBy, NEWEST_FIRST);
+      const { id, createdAt } = rows[50] ?? { id: '', createdAt: '' };
+      const cursor = cursorAfter([createdAt, id], NEWEST_FIRST.orderBy, NEWEST_FIRST);
       return target(`/api/bookmarks?cursor=${cursor}`, (row) => row.createdAt < createdAt);
     },
     'Common tag': tagged(TAGS.common),
@@ -115,9 +115,9 @@ export async function importing(stage: Stage): Promise<void> {
   const rounds: { copy: number; upload: number; growth: number }[] = [];
   for (let round = 0; round < 3; round++) {
     const member = await stage.newMember();
-    await stage.db.query('truncate bookmarks, tag_counts cascade');
+    await stage.db.query('truncate bookmarks, tag_counts, taggings');
     const copy = await stage.copy(member, rows);
-    await stage.db.query('truncate bookmarks, tag_counts cascade');
+    await stage.db.query('truncate bookmarks, tag_counts, taggings');
 
     const app = await stage.launchApp();
     const sizes = [app.megabytes()];

@@ -30,7 +30,7 @@ export function makeRows(count: number): Bookmark[] {
 
   return Array.from({ length: count }, (_, n) => {
     const every = (step: number, value: string) => (n % step === 0 ? [value] : []);
-    const createdAt = new Date(1_400_000_000_000 + n * 3_600_000);
+    const createdAt = new Date(1_400_000_000_000 + n * 3_600_123).toISOString();
     return {
       id: randomUUIDv7(),
       url: `https://${words(1)}.example.com/${words(1)}/${n}`,
@@ -53,7 +53,7 @@ export function makeRows(count: number): Bookmark[] {
 export function asBrowserHtml(rows: Bookmark[]): string {
   const links = rows.map(
     ({ url, title, note, tags, createdAt }) =>
-      `<DT><A HREF="${url}" ADD_DATE="${+createdAt / 1000}" TAGS="${tags}">${title}</A>\n<DD>${note}\n`,
+      `<DT><A HREF="${url}" ADD_DATE="${Math.floor(Date.parse(createdAt) / 1000)}" TAGS="${tags}">${title}</A>\n<DD>${note}\n`,
   );
   return `<!DOCTYPE NETSCAPE-Bookmark-file-1>\n<DL><p>\n${links.join('')}</DL><p>\n`;
 }

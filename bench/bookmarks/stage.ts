@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { z } from 'zod';
+import manifest from '../../package.json' with { type: 'json' };
 import { freePort, isListening, waitUntil } from '../../scripts/embedded/system.ts';
 import { connectRedis } from '../../src/core/redis.ts';
 import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
@@ -12,6 +13,9 @@ import { urlKey } from '../../src/features/bookmarks/url.ts';
 
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 export type Member = { id: string; token: string };
+
+// Those of `npm start`, for the baselines too.
+const NODE_FLAGS = manifest.scripts.start.match(/--\S+/g) ?? [];
 
 const Token = z.object({ token: z.string() });
 const Claims = z.object({ sub: z.string(), jti: z.string() });
@@ -30,7 +34,10 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   async function launch(...args: string[]) {
     const port = await freePort();
     const env = { ...settings, ...urls, HOST: '127.0.0.1', PORT: String(port) };
-    const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'inherit'] });
+    const child = spawn(process.execPath, [...NODE_FLAGS, ...args], {
+      env,
+      stdio: ['ignore', 'ignore', 'inherit'],
+    });
     children.push(child);
     if (!(await waitUntil(() => isListening(port), 60)))
       throw new Error(`${args.at(-1)} did not start`);
@@ -39,8 +46,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
     return { port, url: `http://127.0.0.1:${port}`, megabytes, stop: () => child.kill() };
   }
 
-  const launchApp = () =>
-    launch(...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), 'src/main.ts');
+  const launchApp = () => launch('src/main.ts');
   const app = await launchApp();
   const redis = await connectRedis(urls.REDIS_URL);
   const db = new pg.Client(urls.DATABASE_URL);
@@ -69,8 +75,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   /** Returns the seconds that Postgres took. */
   async function copy({ id: ownerId }: Member, rows: Bookmark[]): Promise<number> {
     const lines = rows.map(({ id, url, title, note, tags, createdAt }) => {
-      const time = createdAt.toISOString();
-      return `${[id, ownerId, url, urlKey(url), title, note, `{${tags}}`, time, time].join('\t')}\n`;
+      return `${[id, ownerId, url, urlKey(url), title, note, `{${tags}}`, createdAt, createdAt].join('\t')}\n`;
     });
     const source = Readable.from(Buffer.from(lines.join('')));
     const start = performance.now();

@@ -54,7 +54,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   app.decorate('templates', loadTemplates(viewsFolder));
 
   await app.register(fastifyCookie);
-  await addHeaders(app);
+  addHeaders(app);
   addErrorReplies(app);
   for (const feature of features) await feature.plugin?.(app);
   await addOptions(app);

@@ -59,5 +59,8 @@ export function repeatable<T>(list: z.ZodType<T[]>): z.ZodType<T[]> {
   return z.preprocess((value) => [value].flat().filter(Boolean), list).prefault([]);
 }
 
+/** A time as JSON has it, in ISO 8601. Making Dates only to print them again is slow in a list. */
+export const instant = z.string().meta({ format: 'date-time' });
+
 /** What every stored record has besides its id. */
-export const timestamps = { createdAt: z.date(), updatedAt: z.date() };
+export const timestamps = { createdAt: instant, updatedAt: instant };

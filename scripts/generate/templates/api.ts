@@ -14,12 +14,11 @@ function repository({ slug, table, one, One, Many }: Names, fields: Field[]): st
   const dates = fields.filter(({ type }) => type === 'date');
   const data = (from: string, ...more: string[]) =>
     `{ ${[`...${from}`, ...more, ...dates.map(({ name }) => `${name}: ${from}.${name} && new Date(${from}.${name})`)].join(', ')} }`;
-  // Prisma answers with Date and Decimal objects, where the schema has strings.
   const readsBack = fields.some(({ type }) => type === 'date' || type === 'decimal');
   const stored = (row: string) =>
-    readsBack ? `read${One}(db, ownerId, ${row}.id)` : `${One}.parse(${row})`;
+    readsBack ? `read${One}(db, ownerId, ${row}.id)` : `toDto(${One}, ${row})`;
   const reader = `
-// Prisma would answer with Date and Decimal objects, where the schema has strings.
+// Prisma would answer with a time for a date, and drop a decimal's last zeros.
 async function read${One}(db: Database, ownerId: string, id: string): Promise<${One}> {
   const sql = 'select * from "${table}" where id = :id and owner_id = :ownerId';
   return ${One}.parse(await db.query.single(${One}, sql, { id, ownerId }));
@@ -27,6 +26,7 @@ async function read${One}(db: Database, ownerId: string, id: string): Promise<${
 `;
   return `import type { Database } from '../../core/db/database.ts';
 import { NEWEST_FIRST, type Page } from '../../core/db/paging.ts';
+import { toDto } from '../../core/db/row-mapper.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
 import { searchPage } from '../../core/search/search.ts';
 import { ${One}, type ${One}Changes, type ${One}Query, type New${One} } from './schema.ts';

@@ -17,7 +17,8 @@ export async function addTokens(app: FastifyInstance): Promise<void> {
   await app.register(fastifyJwt, {
     secret: app.services.config.JWT_SECRET,
     sign: { algorithm: 'HS256' },
-    verify: { algorithms: ['HS256'], requiredClaims: ['sub', 'jti', 'iat', 'exp'] },
+    // The cache remembers signatures only. Whether a token is revoked is asked each time.
+    verify: { cache: true, algorithms: ['HS256'], requiredClaims: ['sub', 'jti', 'iat', 'exp'] },
   });
 }
 

@@ -24,6 +24,13 @@ for (const [type, arrayType, parse] of LOSSLESS) {
   columnTypes.setTypeParser(arrayType, (text) => parseItem(parseTextArray(text)));
 }
 
+// Most arrays need no unescaping, and pg's parser goes letter by letter.
+columnTypes.setTypeParser(TEXT_ARRAY, (text) =>
+  /^\{[^"{}]+\}$/.test(text) && !text.includes('NULL')
+    ? text.slice(1, -1).split(',')
+    : parseTextArray(text),
+);
+
 export function exactNumber(text: string): number {
   const number = Number(text);
   if (significantDigits(String(number)) === significantDigits(text)) return number;
@@ -35,13 +42,14 @@ function significantDigits(text: string): string {
 }
 
 function toIsoTimestamp(text: string): string {
+  // The usual case, in UTC, as in 2026-01-15 09:30:00.12+00.
+  if (text[10] === ' ' && text.endsWith('+00')) {
+    return `${text.slice(0, 10)}T${text.slice(11, 19)}.${text.slice(20, -3).padEnd(3, '0')}Z`;
+  }
   const [, day, time, fraction = '', hours = '+00', minutes = ':00'] =
     /^(\S+) ([\d:]+)(?:\.(\d+))?([+-]\d\d)?(:\d\d)?$/.exec(text) ?? [];
   if (!day) return text;
-  const inUtc = hours === '+00' && minutes === ':00';
-  const seconds = inUtc
-    ? `${day}T${time}`
-    : new Date(`${day}T${time}${hours}${minutes}`).toISOString().slice(0, -5);
+  const seconds = new Date(`${day}T${time}${hours}${minutes}`).toISOString().slice(0, -5);
   return `${seconds}.${fraction.padEnd(3, '0')}Z`;
 }
 

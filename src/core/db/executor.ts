@@ -22,13 +22,14 @@ const SLOW = { query_timeout: 5 * 60_000 };
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
 export function createExecutor(send: Send, prepare = true) {
   async function run(sql: string, parameters: Parameters, { replan, slow }: Options = {}) {
-    const result = await send({
+    const { rows, rowCount, fields } = await send({
       ...bind(sql, parameters, prepare && !replan),
       ...(slow && SLOW),
       rowMode: 'array',
       types: columnTypes,
     });
-    return { ...result, columns: result.fields.map((field) => field.name) };
+    // pg's timeout keeps its result alive until a full collection, so the rows are taken out of it.
+    return { rows: rows.splice(0), rowCount, columns: fields.map((field) => field.name) };
   }
 
   async function list<S extends z.ZodObject>(
@@ -49,8 +50,8 @@ export function createExecutor(send: Send, prepare = true) {
     options: Options = {},
   ): Promise<z.output<S> | null> {
     const { rows, columns } = await run(sql, parameters, options);
-    const toDto = rowMapper(schema, columns, options.aliases);
-    return rows[0] ? toDto(rows[0]) : null;
+    const mapRow = rowMapper(schema, columns, options.aliases);
+    return rows[0] ? mapRow(rows[0]) : null;
   }
 
   /** The only row, or null. Several rows are an error. */

@@ -1,4 +1,3 @@
-import pg from 'pg';
 import { z } from 'zod';
 import { codeOf } from '../errors.ts';
 import { invalidField } from '../http/problem.ts';
@@ -12,14 +11,18 @@ export interface Order {
 }
 
 export interface Paging extends Order, PageQuery {
+  /** The columns to fetch, besides those of the order. Without it, all of them. */
+  select?: string[];
   /** Looks only at the next so many rows, and keeps those that meet a condition. */
   sample?: { rows: number; where: string };
 }
 
 export type Page<Item> = { items: Item[]; nextCursor: string | null };
 
+const USUAL_LIMIT = 50;
+
 export const PageQuery = z.object({
-  limit: z.coerce.number().int().min(1).max(200).default(50),
+  limit: z.coerce.number().int().min(1).max(200).default(USUAL_LIMIT),
   cursor: z.string().max(4096).optional().describe('`nextCursor` of the page before'),
 });
 export type PageQuery = z.output<typeof PageQuery>;
@@ -30,20 +33,24 @@ export function pageOf<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
 
 export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: true };
 
+const quoted = (column: string): string => `"${column.replaceAll('"', '""')}"`;
+
 export function keysetQuery(sql: string, paging: Paging): { sql: string; parameters: Parameters } {
-  const { orderBy, descending, cursor, limit, sample } = paging;
-  const columns = orderBy.map(pg.escapeIdentifier);
+  const { orderBy, descending, cursor, limit, sample, select } = paging;
+  const columns = orderBy.map(quoted);
+  const fetched = select ? [...new Set([...select, ...orderBy])].map(quoted) : '*';
   const keys = cursor ? readCursor(cursor, orderBy) : [];
   const bounds = keys.map((_, index) => `:_key${index}`);
   const after = cursor ? `where (${columns}) ${descending ? '<' : '>'} (${bounds})` : '';
   const order = columns.map((column) => (descending ? `${column} desc` : column));
-  const ordered = `select * from (${sql}\n) as page ${after} order by ${order}`;
+  const ordered = `(${sql}\n) as page ${after} order by ${order}`;
   const rows = sample
-    ? `select * from (${ordered} limit ${sample.rows}) as sample where ${sample.where} order by ${order}`
+    ? `(select * from ${ordered} limit ${sample.rows}) as sample where ${sample.where} order by ${order}`
     : ordered;
   return {
-    // The row past the limit tells whether there is a next page.
-    sql: `${rows} limit :_limit`,
+    // The row past the limit tells whether there is a next page. Postgres keeps no plan for a
+    // limit that it cannot see, so the usual one is written out.
+    sql: `select ${fetched} from ${rows} limit ${limit === USUAL_LIMIT ? USUAL_LIMIT + 1 : ':_limit'}`,
     parameters: {
       _limit: limit + 1,
       ...Object.fromEntries(keys.map((key, index) => [`_key${index}`, key])),

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Config } from '../../config.ts';
 import { type ResponseShape, responseShape } from '../projection/response.ts';
 import type { Route } from './route.ts';
@@ -16,6 +16,7 @@ export function toEndpoint(route: Route, config: Config): Endpoint {
   return {
     ...route,
     body: typeof body === 'function' ? body(config) : body,
+    response: response && z.compile(response),
     shape: response && responseShape(route, response),
     parameters: path.match(/(?<=:)\w+/g) ?? [],
   };

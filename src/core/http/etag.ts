@@ -14,7 +14,7 @@ export function etagOf(record: unknown): string {
   return etagOfText(JSON.stringify(record));
 }
 
-function etagOfText(text: string): string {
+function etagOfText(text: string | Buffer): string {
   return `"${hash('sha1', text, 'base64url')}"`;
 }
 
@@ -22,7 +22,7 @@ function etagOfText(text: string): string {
 export function isUnchanged(
   { method, headers }: FastifyRequest,
   reply: FastifyReply,
-  payload: string,
+  payload: Buffer,
 ): boolean {
   if (reply.statusCode !== 200 || (method !== 'GET' && method !== 'HEAD')) return false;
   const etag = String(reply.getHeader('etag') ?? etagOfText(payload));

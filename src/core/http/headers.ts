@@ -1,38 +1,48 @@
-import fastifyHelmet from '@fastify/helmet';
 import type { FastifyInstance } from 'fastify';
 import { languageOf } from '../i18n.ts';
 import { isUnchanged } from './etag.ts';
 
-export async function addHeaders(app: FastifyInstance): Promise<void> {
-  await app.register(fastifyHelmet, {
-    contentSecurityPolicy: {
-      useDefaults: false,
-      directives: {
-        'default-src': ["'self'"],
-        'script-src': ["'self'"],
-        'img-src': ["'self'", 'data:'],
-        'object-src': ["'none'"],
-        'base-uri': ["'none'"],
-        'form-action': ["'self'"],
-        'frame-ancestors': ["'none'"],
-      },
-    },
-    // Under `no-referrer`, browsers send `Origin: null` with our own forms.
-    referrerPolicy: { policy: 'same-origin' },
-    xFrameOptions: { action: 'deny' },
-    strictTransportSecurity: app.services.config.PUBLIC_URL.startsWith('https:'),
-  });
+const CONTENT_SECURITY_POLICY = [
+  "default-src 'self'",
+  "script-src 'self'",
+  "img-src 'self' data:",
+  "object-src 'none'",
+  "base-uri 'none'",
+  "form-action 'self'",
+  "frame-ancestors 'none'",
+];
+
+// A constant, where @fastify/helmet would work the same headers out again for each request.
+const PROTECTIONS = {
+  'content-security-policy': CONTENT_SECURITY_POLICY.join('; '),
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  // Under `no-referrer`, browsers send `Origin: null` with our own forms.
+  'referrer-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+  'x-frame-options': 'DENY',
+};
+
+export function addHeaders(app: FastifyInstance): void {
+  const isHttps = app.services.config.PUBLIC_URL.startsWith('https:');
+  const protections = {
+    ...PROTECTIONS,
+    ...(isHttps && { 'strict-transport-security': 'max-age=31536000' }),
+  };
 
   app.addHook('onSend', (request, reply, payload, done) => {
+    reply.headers(protections);
     if (request.routeOptions.config.staticFile) return done();
-    reply.header('x-request-id', request.id);
+    const vary = reply.getHeader('vary');
+    reply.header('vary', `${vary ? `${vary}, ` : ''}Accept, Accept-Language`);
     reply.header('content-language', languageOf(request));
-    reply.header(
-      'vary',
-      [reply.getHeader('vary') ?? [], 'Accept, Accept-Language'].flat().join(', '),
-    );
+    reply.header('x-request-id', request.id);
     if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
-    if (typeof payload !== 'string' || !isUnchanged(request, reply, payload)) return done();
+    if (typeof payload !== 'string') return done();
+
+    // Once, where its length, its hash and the socket would each encode it.
+    const bytes = Buffer.from(payload);
+    if (!isUnchanged(request, reply, bytes)) return done(null, bytes);
     reply.code(304);
     done(null, '');
   });

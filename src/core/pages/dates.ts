@@ -1,22 +1,20 @@
 import { type Language, translatorFor } from '../i18n.ts';
 
-const DAY_MS = 86_400_000;
 const MAX_KEPT_DAYS = 10_000;
 
 // Formatting is slow beside the rest of a list's row, and lists repeat their days.
 const days = new Map<string, string>();
 
-/** In UTC. Takes a Date, `YYYY-MM-DD`, or `--MM-DD` for a day without a year. */
+/** In UTC. Takes a Date, an `instant`, `YYYY-MM-DD`, or `--MM-DD` for a day without a year. */
 export function formatDate(value: Date | string, language: Language, withTime = false): string {
   const t = translatorFor(language);
   if (typeof value === 'string' && value.startsWith('--')) {
     return t('core.format.day_of_year', { value: new Date(`2000${value.slice(1)}`) });
   }
-  const date = new Date(value);
-  if (withTime) return t('core.format.time', { value: date });
+  if (withTime) return t('core.format.time', { value: new Date(value) });
 
-  const key = language + Math.floor(+date / DAY_MS);
-  const day = days.get(key) ?? t('core.format.day', { value: date });
+  const key = language + (typeof value === 'string' ? value : value.toISOString()).slice(0, 10);
+  const day = days.get(key) ?? t('core.format.day', { value: new Date(value) });
   if (days.size >= MAX_KEPT_DAYS) days.clear();
   days.set(key, day);
   return day;

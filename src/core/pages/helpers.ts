@@ -1,4 +1,3 @@
-import { stringify } from 'node:querystring';
 import { Role } from '../auth/roles.ts';
 import type { AuthUser } from '../auth/session.ts';
 import { etagOf } from '../http/etag.ts';
@@ -30,7 +29,8 @@ const isPresent = (value: unknown): boolean =>
   Array.isArray(value) ? value.length > 0 : Boolean(value);
 
 // A query parameter is absent, one value, or several.
-const listOf = (value: unknown): unknown[] => [value].flat().filter(Boolean);
+const listOf = (value: unknown): unknown[] =>
+  (Array.isArray(value) ? value : [value]).filter(Boolean);
 
 export const helpers = {
   /** `{{t "core.save"}}`, or with values: `{{t "core.greeting" name=_r.user.name}}` */
@@ -42,7 +42,7 @@ export const helpers = {
   /** `{{date createdAt}}`, or `{{date createdAt time=true}}` */
   date: (value: Date | string, options: HelperOptions): string =>
     formatDate(value, requestOf(options).language, Boolean(options.hash.time)),
-  iso: (value: Date): string => value.toISOString(),
+  iso: (value: Date | string): string => new Date(value).toISOString(),
 
   /** `{{#if (hasRole "admin")}}`. It hides things; only routes refuse them. */
   hasRole: (role: string, options: HelperOptions): boolean =>
@@ -57,10 +57,11 @@ export const helpers = {
   /** The link to this page with some parameters changed: `{{withQuery cursor=nextCursor}}` */
   withQuery(options: HelperOptions): string {
     const { path, query } = requestOf(options);
-    const pairs = Object.entries({ ...query, ...options.hash }).flatMap(([name, value]) =>
-      listOf(value).map((each) => stringify({ [name]: String(each) })),
-    );
-    return encodeURI(path) + (pairs.length ? `?${pairs.join('&')}` : '');
+    const search = new URLSearchParams();
+    for (const [name, value] of Object.entries({ ...query, ...options.hash })) {
+      for (const each of listOf(value)) search.append(name, String(each));
+    }
+    return encodeURI(path) + (search.size ? `?${search}` : '');
   },
 
   encode: (value: string): string => encodeURIComponent(value).replaceAll('%40', '@'),

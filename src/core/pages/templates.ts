@@ -74,7 +74,8 @@ function compile(
     Object.keys(handlebars.helpers).map((name) => [name, true]),
   );
   try {
-    const source = readFileSync(join(folder, file), 'utf8');
+    // Indentation would be a third of a list's bytes. To keep some, as in <pre>, print it from the model.
+    const source = readFileSync(join(folder, file), 'utf8').replace(/^ +/gm, '');
     const code = handlebars.precompile(source, { knownHelpers, knownHelpersOnly: true });
     return handlebars.template(runInThisContext(`(${code})`));
   } catch (error) {

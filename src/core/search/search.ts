@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Database } from '../db/database.ts';
 import { type Order, type Page, PageQuery } from '../db/paging.ts';
+import { columnsOf } from '../db/row-mapper.ts';
 import { line, repeatable } from '../fields.ts';
 import { Tag } from '../tags/schema.ts';
 import { conditionsFor } from './conditions.ts';
@@ -13,6 +14,8 @@ export const SearchQuery = PageQuery.extend({
 export type SearchQuery = z.output<typeof SearchQuery>;
 
 const ROWS_TO_TRY = 1500;
+const TAGGED = `select owner_id, created_at, id from taggings
+  where owner_id = :ownerId and collection = :table and key = tag_key(:tag)`;
 
 /**
  * A page of one owner's rows of a table with a `search_text` column. A table without tags has no
@@ -25,18 +28,26 @@ export async function searchPage<S extends z.ZodObject>(
   db: Database,
   schema: S,
   { table, ownerId }: { table: string; ownerId: string },
-  { q, tag, ...paging }: Omit<SearchQuery, 'tag'> & { tag?: string[] } & Order,
+  { q, tag, ...query }: Omit<SearchQuery, 'tag'> & { tag?: string[] } & Order,
 ): Promise<Page<z.output<S>>> {
+  const terms = termsOf(q, tag);
+  const paging = { ...query, select: columnsOf(schema) };
   const owned = `select * from "${table}" where owner_id = :ownerId`;
-  const terms = tag
-    ? [...tag.map((text): Term => ({ kind: 'tag', text, excluded: false })), ...parseTerms(q)]
-    : parseTerms(q).map((term): Term => (term.kind === 'tag' ? { ...term, kind: 'word' } : term));
-  if (terms.length === 0) return db.query.page(schema, owned, { ownerId }, paging);
+  const isByDate = paging.orderBy[0] === 'created_at';
+  const leading = isByDate
+    ? terms.find(({ kind, excluded }) => kind === 'tag' && !excluded)
+    : undefined;
+  const inOrder = leading
+    ? `select * from (${TAGGED}) as tagged join "${table}" using (owner_id, created_at, id)`
+    : owned;
+  const source = { ownerId, table, tag: leading?.text };
+  if (terms.every((term) => term === leading))
+    return db.query.page(schema, inOrder, source, paging);
 
   const conditions = await conditionsFor(db, terms);
-  const parameters = { ...conditions.parameters, ownerId };
+  const parameters = { ...conditions.parameters, ...source };
   const sample = { rows: ROWS_TO_TRY, where: conditions.sql };
-  const nearby = await db.query.page(schema, owned, parameters, {
+  const nearby = await db.query.page(schema, inOrder, parameters, {
     ...paging,
     sample,
     replan: true,
@@ -46,4 +57,10 @@ export async function searchPage<S extends z.ZodObject>(
   // `offset 0` hides the order from the planner.
   const indexed = `${owned} and ${conditions.sql} offset 0`;
   return db.query.page(schema, indexed, parameters, { ...paging, replan: true });
+}
+
+function termsOf(q: string, tags?: string[]): Term[] {
+  const typed = parseTerms(q);
+  if (!tags) return typed.map((term) => (term.kind === 'tag' ? { ...term, kind: 'word' } : term));
+  return [...tags.map((text): Term => ({ kind: 'tag', text, excluded: false })), ...typed];
 }

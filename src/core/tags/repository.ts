@@ -9,6 +9,11 @@ export type Collection = { table: string; ownerId: string };
 
 const Id = z.object({ id: z.string() });
 const ROWS_PER_UPDATE = 2000;
+const SIDEBAR_TAGS = 20;
+
+export function mostUsedTags(db: Database, collection: Collection): Promise<TagCount[]> {
+  return listTags(db, collection, { q: '', limit: SIDEBAR_TAGS });
+}
 
 /** The most used first, each in its most used spelling. */
 export function listTags(
@@ -22,7 +27,7 @@ export function listTags(
       select distinct key from (
         select key from tag_counts
         where ${owned} ${q ? 'and strpos(fold(name), fold(:q)) > 0' : ''}
-        order by count desc, key limit :limit
+        order by count desc, key limit ${limit === SIDEBAR_TAGS ? SIDEBAR_TAGS : ':limit'}
       ) as most_used
     ) as keys, lateral (
       select (array_agg(name order by count desc, name))[1] as name, sum(count) as count

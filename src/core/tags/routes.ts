@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Database } from '../db/database.ts';
 import { repeatable } from '../fields.ts';
 import { page, type Resolver, type Route, route } from '../http/route.ts';
 import { localPath } from '../http/urls.ts';
@@ -14,10 +13,6 @@ const BulkForm = BulkChange.extend({
   tags: TagLine.default([]),
   back: z.string().optional(),
 });
-
-export function mostUsedTags(db: Database, collection: Collection): Promise<TagCount[]> {
-  return listTags(db, collection, { q: '', limit: 24 });
-}
 
 /** The tag list, renaming, and changes to several records, for the table and the path `name`. */
 export function tagRoutes(name: string): Route[] {

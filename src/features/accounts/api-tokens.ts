@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type AuthRequest, bearerTokenOf } from '../../core/auth/auth-request.ts';
 import { AuthUser, SIGN_INS } from '../../core/auth/session.ts';
 import type { Database } from '../../core/db/database.ts';
+import { toDto } from '../../core/db/row-mapper.ts';
 import { invalidField } from '../../core/http/problem.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
 import { PROJECT_NAME } from '../../core/project.ts';
@@ -64,7 +65,7 @@ export async function createApiToken(
   const created = await db.prisma.apiToken.create({
     data: { ...input, ownerId, tokenHash: hashOfSecret(token) },
   });
-  return { ...ApiToken.parse(created), token };
+  return { ...toDto(ApiToken, created), token };
 }
 
 /** One token, or without an `id` all of them. */

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Database } from '../../core/db/database.ts';
+import { toDto } from '../../core/db/row-mapper.ts';
 import { alreadyTaken, notFound } from '../../core/http/problem.ts';
 import { StoredUser, User } from './schema.ts';
 
@@ -7,7 +8,8 @@ type NewUser = Pick<StoredUser, 'name' | 'email' | 'passwordHash'> &
   Partial<Pick<StoredUser, 'username' | 'roles' | 'demo' | 'emailVerified'>>;
 
 export async function findUser(db: Database, id: string): Promise<User | null> {
-  return User.nullable().parse(await db.prisma.user.findUnique({ where: { id } }));
+  const user = await db.prisma.user.findUnique({ where: { id } });
+  return user && toDto(User, user);
 }
 
 /** The same as `findUser`, as a native query. The schema leaves the password hash behind. */
@@ -39,7 +41,7 @@ export async function requireLockedUser(db: Database, id: string): Promise<Store
 export async function createUser(db: Database, input: NewUser): Promise<User> {
   const data = { ...input, username: input.username ?? inventUsername(input.name) };
   const [created] = await db.prisma.user.createManyAndReturn({ data, skipDuplicates: true });
-  if (created) return User.parse(created);
+  if (created) return toDto(User, created);
   if (await findByLogin(db, data.email)) throw alreadyTaken('email', 'accounts.email_taken');
   if (input.username) throw alreadyTaken('username', 'accounts.username_taken');
   return createUser(db, input);
@@ -52,7 +54,7 @@ export async function updateUser(
 ): Promise<User> {
   const holder = data.username ? await findByLogin(db, data.username) : null;
   if (holder && holder.id !== id) throw alreadyTaken('username', 'accounts.username_taken');
-  return User.parse(await db.prisma.user.update({ where: { id }, data }));
+  return toDto(User, await db.prisma.user.update({ where: { id }, data }));
 }
 
 /** Those who can sign in: demo accounts count only in demo mode. */

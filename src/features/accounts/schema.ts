@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Config } from '../../config.ts';
 import { Scope } from '../../core/auth/auth-request.ts';
 import { Role } from '../../core/auth/roles.ts';
-import { emailAddress, line, timestamps } from '../../core/fields.ts';
+import { emailAddress, instant, line, timestamps } from '../../core/fields.ts';
 import { Language } from '../../core/i18n.ts';
 
 const Status = z.enum(['active', 'locked']);
@@ -103,8 +103,8 @@ export const ApiToken = z.object({
   id: z.string(),
   name: z.string(),
   scope: Scope,
-  createdAt: z.date(),
-  lastUsedAt: z.date().nullable(),
+  createdAt: instant,
+  lastUsedAt: instant.nullable(),
 });
 export type ApiToken = z.output<typeof ApiToken>;
 

@@ -2,7 +2,7 @@ import { requireCurrent } from '../../core/http/etag.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { editForm } from '../../core/pages/forms.ts';
 import { redirect, view } from '../../core/pages/page.ts';
-import { mostUsedTags } from '../../core/tags/routes.ts';
+import { mostUsedTags } from '../../core/tags/repository.ts';
 import { joinTags } from '../../core/tags/schema.ts';
 import { Prefill } from './bookmarklet.ts';
 import {
@@ -24,7 +24,7 @@ export const bookmarkPages: Route[] = [
         listBookmarks(db, user.id, query),
         mostUsedTags(db, { table: 'bookmarks', ownerId: user.id }),
       ]);
-      return view('bookmarks/index', { ...list, tags });
+      return view('bookmarks/index', { ...list, tags, selectable: true });
     },
   }),
 

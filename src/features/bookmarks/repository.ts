@@ -1,5 +1,6 @@
 import type { Database } from '../../core/db/database.ts';
 import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
+import { toDto } from '../../core/db/row-mapper.ts';
 import { alreadyTaken, Problem } from '../../core/http/problem.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
 import { searchPage } from '../../core/search/search.ts';
@@ -26,8 +27,15 @@ export function listBookmarks(
   );
 }
 
-export function findByUrl(db: Database, ownerId: string, url: string): Promise<Bookmark | null> {
-  return db.prisma.bookmark.findFirst({ where: { ownerId, urlKey: urlKey(url) } });
+export function findByUrl(
+  db: Database,
+  ownerId: string,
+  url: string,
+): Promise<{ id: string } | null> {
+  return db.prisma.bookmark.findFirst({
+    where: { ownerId, urlKey: urlKey(url) },
+    select: { id: true },
+  });
 }
 
 export async function createBookmark(
@@ -42,7 +50,7 @@ export async function createBookmark(
     throw existing ? duplicateOf(existing) : new Problem(409, 'core.conflict');
   }
   db.announce({ ownerId, collection: 'bookmarks', action: 'created', id: created.id });
-  return created;
+  return toDto(Bookmark, created);
 }
 
 export async function updateBookmark(
@@ -56,7 +64,7 @@ export async function updateBookmark(
   const data = { ...changes, urlKey: changes.url && urlKey(changes.url) };
   const updated = await db.prisma.bookmark.update({ where: { id, ownerId }, data });
   db.announce({ ownerId, collection: 'bookmarks', action: 'updated', id });
-  return updated;
+  return toDto(Bookmark, updated);
 }
 
 export async function deleteBookmark(db: Database, ownerId: string, id: string): Promise<void> {
@@ -64,6 +72,6 @@ export async function deleteBookmark(db: Database, ownerId: string, id: string):
   db.announce({ ownerId, collection: 'bookmarks', action: 'deleted', id });
 }
 
-function duplicateOf({ id }: Bookmark): Problem {
+function duplicateOf({ id }: { id: string }): Problem {
   return alreadyTaken('url', 'bookmarks.duplicate_url', `/api/bookmarks/${id}`);
 }

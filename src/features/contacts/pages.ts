@@ -2,7 +2,7 @@ import { requireCurrent } from '../../core/http/etag.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { editForm } from '../../core/pages/forms.ts';
 import { redirect, view } from '../../core/pages/page.ts';
-import { mostUsedTags } from '../../core/tags/routes.ts';
+import { mostUsedTags } from '../../core/tags/repository.ts';
 import { joinTags } from '../../core/tags/schema.ts';
 import { chosenName } from './names.ts';
 import {
@@ -24,7 +24,7 @@ export const contactPages: Route[] = [
         listContacts(db, user.id, query),
         mostUsedTags(db, { table: 'contacts', ownerId: user.id }),
       ]);
-      return view('contacts/index', { ...list, tags });
+      return view('contacts/index', { ...list, tags, selectable: true });
     },
   }),
 

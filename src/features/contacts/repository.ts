@@ -1,5 +1,6 @@
 import type { Database } from '../../core/db/database.ts';
 import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
+import { toDto } from '../../core/db/row-mapper.ts';
 import { ownedRecord } from '../../core/http/resolvers.ts';
 import { searchPage } from '../../core/search/search.ts';
 import { chosenName, requireName } from './names.ts';
@@ -33,7 +34,7 @@ export async function createContact(
   const data = { ...input, ownerId, name: requireName(input) };
   const created = await db.prisma.contact.create({ data });
   db.announce({ ownerId, collection: 'contacts', action: 'created', id: created.id });
-  return Contact.parse(created);
+  return toDto(Contact, created);
 }
 
 export async function updateContact(
@@ -49,7 +50,7 @@ export async function updateContact(
     data: { ...changes, name },
   });
   db.announce({ ownerId, collection: 'contacts', action: 'updated', id });
-  return Contact.parse(updated);
+  return toDto(Contact, updated);
 }
 
 export async function deleteContact(db: Database, ownerId: string, id: string): Promise<void> {

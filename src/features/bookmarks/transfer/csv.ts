@@ -20,15 +20,7 @@ const COLUMNS = {
 export async function* writeCsv(bookmarks: AsyncIterable<Bookmark>): AsyncGenerator<string> {
   yield csvHeader(['url', 'title', 'note', 'tags', 'shared', 'createdAt', 'updatedAt']);
   for await (const { url, title, note, tags, shared, createdAt, updatedAt } of bookmarks) {
-    yield csvRow([
-      url,
-      title,
-      note,
-      joinTags(tags),
-      String(shared),
-      createdAt.toISOString(),
-      updatedAt.toISOString(),
-    ]);
+    yield csvRow([url, title, note, joinTags(tags), String(shared), createdAt, updatedAt]);
   }
 }
 

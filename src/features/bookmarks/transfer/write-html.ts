@@ -2,7 +2,7 @@ import { escapeUTF8 } from 'entities';
 import { joinTags } from '../../../core/tags/schema.ts';
 import type { Bookmark } from '../schema.ts';
 
-const seconds = (date: Date): number => Math.floor(+date / 1000);
+const seconds = (instant: string): number => Math.floor(Date.parse(instant) / 1000);
 
 /** The Netscape format. The `DATA-` attributes hold what it has no place for. */
 export async function* writeHtml(bookmarks: AsyncIterable<Bookmark>): AsyncGenerator<string> {
@@ -19,8 +19,8 @@ export async function* writeHtml(bookmarks: AsyncIterable<Bookmark>): AsyncGener
       PRIVATE: Number(!shared),
       TAGS: joinTags(tags),
       'DATA-SHARED': shared,
-      'DATA-CREATED': createdAt.toISOString(),
-      'DATA-UPDATED': updatedAt.toISOString(),
+      'DATA-CREATED': createdAt,
+      'DATA-UPDATED': updatedAt,
     }).map(([name, value]) => `${name}="${escapeHtml(String(value))}"`);
     yield `<DT><A ${attributes.join(' ')}>${escapeHtml(title)}</A>\n`;
     if (note) yield `<DD>${escapeHtml(note)}\n`;

@@ -14,8 +14,8 @@ const SINGLE: Column[] = [
   ['Birthday', (contact) => contact.birthday ?? ''],
   ['Notes', (contact) => contact.note],
   ['Tags', (contact) => joinTags(contact.tags)],
-  ['Created At', (contact) => contact.createdAt.toISOString()],
-  ['Updated At', (contact) => contact.updatedAt.toISOString()],
+  ['Created At', (contact) => contact.createdAt],
+  ['Updated At', (contact) => contact.updatedAt],
 ];
 
 const LISTS = [

@@ -32,8 +32,8 @@ export function toVcard(contact: Contact): string {
     ...entries('URL', contact.urls),
     ...text('NOTE', contact.note),
     ...(contact.tags.length ? [`CATEGORIES:${contact.tags.map(escapeValue).join(',')}`] : []),
-    `X-CREATED:${contact.createdAt.toISOString()}`,
-    `X-UPDATED:${contact.updatedAt.toISOString()}`,
+    `X-CREATED:${contact.createdAt}`,
+    `X-UPDATED:${contact.updatedAt}`,
     'END:VCARD',
   ]
     .map(foldLine)
