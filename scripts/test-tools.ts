@@ -4,7 +4,8 @@ import { findRedisServer } from './embedded/redis.ts';
 import { findOnPath, isRoot } from './embedded/system.ts';
 import { run } from './run.ts';
 
-const BROWSERS = ['chromium', 'chromium-browser', 'google-chrome'];
+// The headless shell opens a page several times faster than the whole browser.
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
 
 export async function provideRedis(): Promise<void> {
   if (!findRedisServer()) await aptGet('redis-server');
@@ -18,6 +19,7 @@ export async function provideRedis(): Promise<void> {
 export async function provideBrowser(): Promise<string> {
   const { chromium } = await import('@playwright/test');
   const find = () => findOnPath(...BROWSERS) ?? [chromium.executablePath()].find(existsSync);
+  if (!find()) await aptGet('chromium-headless-shell');
   if (!find()) await aptGet('chromium');
   if (!find()) {
     console.log("There is no Chromium on PATH: downloading Playwright's.");

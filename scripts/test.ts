@@ -9,7 +9,7 @@ import { provideBrowser, provideRedis } from './test-tools.ts';
 
 // `npm test -- test/bookmarks e2e/contacts.spec.ts` runs only those.
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['test', 'e2e'];
-const browserTests = chosen.filter((path) => path.startsWith('e2e'));
+const browserTests = chosen.filter((path) => /^(e2e|--project=)/.test(path));
 const nodeTests = chosen
   .filter((path) => !browserTests.includes(path))
   .map((path) => (path.endsWith('.ts') ? path : join(path, '**/*.test.ts')));
@@ -18,9 +18,11 @@ async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Prom
   const env = { TEST_DATABASE_URL: urls.DATABASE_URL, TEST_REDIS_URL: urls.REDIS_URL };
   const results: boolean[] = [];
   if (nodeTests.length) {
+    // Drills and checks start whole servers, and would starve one another.
+    const concurrency = nodeTests.some((path) => path.endsWith('.check.ts')) ? 1 : 2;
     const flags = [
       '--test',
-      '--test-concurrency=2',
+      `--test-concurrency=${concurrency}`,
       '--test-timeout=900000',
       '--test-reporter=spec',
     ];

@@ -19,11 +19,17 @@ export async function serve(config: Config): Promise<void> {
     await listen(app, config);
     await announce(app, config);
     await stopped;
-    setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
-    await app.close();
+    await drain(app);
   } finally {
     await closeServices(services);
   }
+}
+
+async function drain(app: FastifyInstance): Promise<void> {
+  // A kept-alive connection would otherwise stay open after its last reply.
+  setInterval(() => app.server.closeIdleConnections(), 100).unref();
+  setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
+  await app.close();
 }
 
 async function listen(app: FastifyInstance, { HOST, PORT }: Config): Promise<void> {

@@ -1,46 +1,48 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { describe, test } from 'node:test';
 import { allPages, assertInvalid, startApp, statusOf } from '../support/app.ts';
 
 for (const [store, settings] of Object.entries({ default: {}, Postgres: { REDIS_URL: 'none' } })) {
-  const { db, newUser, signIn, signInAdmin } = await startApp(settings);
-  const admin = await signInAdmin();
-  const change = (user, changes, by = admin) => by.patch(`/api/admin/users/${user.id}`, changes);
+  describe(`with the ${store} session store`, async () => {
+    const { db, newUser, signIn, signInAdmin } = await startApp(settings);
+    const admin = await signInAdmin();
+    const change = (user, changes, by = admin) => by.patch(`/api/admin/users/${user.id}`, changes);
 
-  test(`rights change on the next request, with the ${store} store`, async () => {
-    const user = await newUser();
-    const adminStatus = async () => (await user.get('/api/admin/users')).status;
-    await change(user, { roles: ['admin', 'user'] });
-    assert.equal(await adminStatus(), 200);
-    await change(user, { roles: ['user'] });
-    assert.equal(await adminStatus(), 403);
-    assertInvalid(await change(user, { roles: ['king'], status: 'gone' }), 'status', 'roles.0');
+    test('rights change on the next request', async () => {
+      const user = await newUser();
+      const adminStatus = async () => (await user.get('/api/admin/users')).status;
+      await change(user, { roles: ['admin', 'user'] });
+      assert.equal(await adminStatus(), 200);
+      await change(user, { roles: ['user'] });
+      assert.equal(await adminStatus(), 403);
+      assertInvalid(await change(user, { roles: ['king'], status: 'gone' }), 'status', 'roles.0');
 
-    assert.equal((await change(user, { status: 'locked' })).body.status, 'locked');
-    await assert.rejects(signIn(user.username));
-    await change(user, { status: 'active' });
-    assert.equal(await statusOf(user), 401);
+      assert.equal((await change(user, { status: 'locked' })).body.status, 'locked');
+      await assert.rejects(signIn(user.username));
+      await change(user, { status: 'active' });
+      assert.equal(await statusOf(user), 401);
 
-    for (const path of [`${user.id}/sessions`, user.id]) {
-      const again = await signIn(user.username);
-      assert.equal((await admin.delete(`/api/admin/users/${path}`)).status, 204);
-      assert.equal(await statusOf(again), 401);
-    }
-  });
+      for (const path of [`${user.id}/sessions`, user.id]) {
+        const again = await signIn(user.username);
+        assert.equal((await admin.delete(`/api/admin/users/${path}`)).status, 204);
+        assert.equal(await statusOf(again), 401);
+      }
+    });
 
-  test(`one administrator always stays, with the ${store} store`, async () => {
-    for (const changes of [{ status: 'locked' }, { roles: ['user'] }]) {
-      assert.equal((await change(admin, changes)).body.code, 'last_administrator');
-    }
-    assert.equal((await admin.delete(`/api/admin/users/${admin.id}`)).status, 409);
+    test('one administrator always stays', async () => {
+      for (const changes of [{ status: 'locked' }, { roles: ['user'] }]) {
+        assert.equal((await change(admin, changes)).body.code, 'last_administrator');
+      }
+      assert.equal((await admin.delete(`/api/admin/users/${admin.id}`)).status, 409);
 
-    const rival = await newUser();
-    await change(rival, { roles: ['admin'] });
-    await Promise.all([
-      change(rival, { roles: ['user'] }),
-      change(admin, { roles: ['user'] }, rival),
-    ]);
-    assert.equal(await db.prisma.user.count({ where: { roles: { has: 'admin' } } }), 1);
+      const rival = await newUser();
+      await change(rival, { roles: ['admin'] });
+      await Promise.all([
+        change(rival, { roles: ['user'] }),
+        change(admin, { roles: ['user'] }, rival),
+      ]);
+      assert.equal(await db.prisma.user.count({ where: { roles: { has: 'admin' } } }), 1);
+    });
   });
 }
 

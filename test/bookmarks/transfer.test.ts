@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { parse } from 'csv-parse/sync';
 import * as fc from 'fast-check';
 import { waitUntil } from '../../scripts/embedded/system.ts';
-import { assertInvalid, startApp } from '../support/app.ts';
+import { assertInvalid, startApp, urlOf } from '../support/app.ts';
 import {
   assertRoundTrips,
   awkwardText,
@@ -16,7 +16,7 @@ import {
 } from '../support/transfer.ts';
 
 const { app, db, newUser } = await startApp();
-const url = await app.listen({ host: '127.0.0.1', port: 0 });
+const url = await urlOf(app);
 const importFile = importerOf(newUser, 'bookmarks');
 const manyRows = (count) =>
   `url\n${Array.from({ length: count }, (_, n) => `example.org/${n}`).join('\n')}`;

@@ -36,7 +36,7 @@ const sample = {
 };
 const log = [];
 const logStream = { write: (line) => log.push(line) };
-const { visitor, newUser } = await startApp(
+const { visitor, newUser, signInAdmin } = await startApp(
   { LOG_LEVEL: 'trace' },
   { features: [...features, sample], logStream },
 );
@@ -166,4 +166,28 @@ test('static files have ETags and byte ranges', async () => {
   assert.equal((await get({ 'if-none-match': (await get()).headers.etag })).status, 304);
   assert.partialDeepStrictEqual(await get({ range: 'bytes=1-3' }), { status: 206, text: 'svg' });
   assert.equal((await get({ range: 'bytes=99999-' })).status, 416);
+});
+
+test('a reply and its log line share a request id', async () => {
+  const id = (await user.get('/api/sessions')).headers['x-request-id'];
+  assert.partialDeepStrictEqual(JSON.parse(log.findLast((line) => line.includes(id))), {
+    reqId: id,
+    status: 200,
+  });
+});
+
+test('metrics are for administrators, who may scrape them with a read token', async () => {
+  assert.equal((await user.get('/metrics')).status, 403);
+  await user.delete('/api/sessions/a-secret-id');
+  const { token } = (
+    await (await signInAdmin()).post('/api/tokens', { name: 'Prometheus', scope: 'read' })
+  ).body;
+  const { text } = await visitor.get('/metrics', { authorization: `Bearer ${token}` });
+  assert.match(
+    text,
+    /^http_request_duration_seconds_count\{method="DELETE",route="\/api\/sessions\/:id",status="404"\} \d/m,
+  );
+  assert.match(text, /^db_pool_connections\{state="waiting"\} 0/m);
+  assert.match(text, /^nodejs_eventloop_lag_p99_seconds /m);
+  assert.doesNotMatch(text, /a-secret-id/);
 });

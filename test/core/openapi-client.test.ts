@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { generateApi } from 'swagger-typescript-api';
-import { startApp } from '../support/app.ts';
+import { startApp, urlOf } from '../support/app.ts';
 import { scratchFolder } from '../support/stores.ts';
 
 const PROGRAM = `
@@ -38,8 +38,5 @@ test('a client generated from the document type-checks, and creates, lists and d
   );
 
   const { drive } = await import(join(output, 'program.js'));
-  assert.deepEqual(await drive(await app.listen({ host: '127.0.0.1', port: 0 })), [
-    ['generated'],
-    [],
-  ]);
+  assert.deepEqual(await drive(await urlOf(app)), [['generated'], []]);
 });

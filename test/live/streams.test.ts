@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { get } from 'node:http';
-import { test } from 'node:test';
+import { describe, test } from 'node:test';
 import { waitUntil } from '../../scripts/embedded/system.ts';
 import { features } from '../../src/app.ts';
-import { startApp } from '../support/app.ts';
+import { startApp, urlOf } from '../support/app.ts';
 import { sampleFeature } from '../support/sample-feature.ts';
 
 const options = { features: [...features, sampleFeature] };
@@ -34,45 +34,47 @@ const OPENERS = {
 const bearer = ({ token }) => ({ authorization: `Bearer ${token}` });
 const eventually = async (condition) => assert.ok(await waitUntil(condition, 10));
 
-for (const [bus, settings] of Object.entries({ default: {}, Postgres: { REDIS_URL: 'none' } })) {
-  const writing = await startApp(settings, options);
-  const reading = await startApp(
-    { ...settings, DATABASE_URL: writing.config.DATABASE_URL },
-    options,
-  );
-  const url = await reading.app.listen({ host: '127.0.0.1', port: 0 });
-
-  for (const [kind, open] of Object.entries(OPENERS)) {
-    test(`${kind} on the ${bus} bus: the owner's committed changes, from another instance`, async () => {
-      const [user, other] = [await writing.newUser(), await writing.newUser()];
-      const stream = await open(url, bearer(user));
-      await other.post('/api/samples/foreign', {});
-      await user.post('/api/samples/undone', { fail: true });
-      await user.post('/api/samples/kept', {});
-      await eventually(() => stream.ids.length);
-      assert.deepEqual(stream.ids, ['kept']);
-      await assert.rejects(open(url, {}), /Refused/);
-    });
-
-    test(`${kind} on the ${bus} bus: a revoked sign-in or token closes its stream only`, async () => {
-      const user = await writing.newUser();
-      const second = await writing.signIn(user.username);
-      const apiToken = (await user.post('/api/tokens', { name: 'a', scope: 'read' })).body;
-      const [kept, ...revoked] = await Promise.all(
-        [user, second, apiToken].map((each) => open(url, bearer(each))),
-      );
-      await second.delete('/api/auth/secure/logout');
-      await user.delete(`/api/tokens/${apiToken.id}`);
-      await eventually(() => revoked.every(({ closed }) => closed));
-      await user.post('/api/samples/after', {});
-      await eventually(() => kept.ids.length);
-      assert.equal(kept.closed, false);
-    });
-  }
-}
-
 const { app, events, newUser, browser } = await startApp({}, options);
-const url = await app.listen({ host: '127.0.0.1', port: 0 });
+const url = await urlOf(app);
+
+for (const [bus, settings] of Object.entries({ default: {}, Postgres: { REDIS_URL: 'none' } })) {
+  describe(`on the ${bus} bus`, async () => {
+    const writing = await startApp(settings, options);
+    const reading = await startApp(
+      { ...settings, DATABASE_URL: writing.config.DATABASE_URL },
+      options,
+    );
+    const url = await urlOf(reading.app);
+
+    for (const [kind, open] of Object.entries(OPENERS)) {
+      test(`${kind}: the owner's committed changes, from another instance`, async () => {
+        const [user, other] = [await writing.newUser(), await writing.newUser()];
+        const stream = await open(url, bearer(user));
+        await other.post('/api/samples/foreign', {});
+        await user.post('/api/samples/undone', { fail: true });
+        await user.post('/api/samples/kept', {});
+        await eventually(() => stream.ids.length);
+        assert.deepEqual(stream.ids, ['kept']);
+        await assert.rejects(open(url, {}), /Refused/);
+      });
+
+      test(`${kind}: a revoked sign-in or token closes its stream only`, async () => {
+        const user = await writing.newUser();
+        const second = await writing.signIn(user.username);
+        const apiToken = (await user.post('/api/tokens', { name: 'a', scope: 'read' })).body;
+        const [kept, ...revoked] = await Promise.all(
+          [user, second, apiToken].map((each) => open(url, bearer(each))),
+        );
+        await second.delete('/api/auth/secure/logout');
+        await user.delete(`/api/tokens/${apiToken.id}`);
+        await eventually(() => revoked.every(({ closed }) => closed));
+        await user.post('/api/samples/after', {});
+        await eventually(() => kept.ids.length);
+        assert.equal(kept.closed, false);
+      });
+    }
+  });
+}
 
 test('a reader that takes nothing is cut off', async () => {
   const user = await newUser();

@@ -3,14 +3,14 @@ import { after, test } from 'node:test';
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
 import { features } from '../../src/app.ts';
 import { PROJECT_NAME } from '../../src/core/project.ts';
-import { startApp } from '../support/app.ts';
+import { startApp, urlOf } from '../support/app.ts';
 import { sampleFeature } from '../support/sample-feature.ts';
 
 const { app, visitor, newUser, browser } = await startApp(
   {},
   { features: [...features, sampleFeature] },
 );
-const url = await app.listen({ host: '127.0.0.1', port: 0 });
+const url = await urlOf(app);
 const needs = (name) => ({
   skip: !features.some((feature) => feature.name === name) && `there are no ${name}`,
 });

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { after } from 'node:test';
 import { buildApp } from '../../src/app.ts';
 import { migrate } from '../../src/core/db/migrations/run.ts';
-import { closeServices, openServices } from '../../src/core/services.ts';
+import { closeServices, directDatabaseUrl, openServices } from '../../src/core/services.ts';
+import { injectThroughProxy } from './proxy.ts';
 import { testConfig } from './stores.ts';
 
 export const PASSWORD = 'a long password';
@@ -11,7 +12,7 @@ export const PASSWORD = 'a long password';
 /** The whole app on a database of its own. It is closed when the test, or the file, ends. */
 export async function startApp(settings = {}, options = {}) {
   const config = await testConfig(settings);
-  await migrate(config.DATABASE_URL);
+  await migrate(directDatabaseUrl(config));
   const services = await openServices(config);
   const app = await buildApp(services, options).catch(async (error) => {
     await closeServices(services);
@@ -21,7 +22,7 @@ export async function startApp(settings = {}, options = {}) {
     await app.close();
     await closeServices(services);
   });
-  await app.ready();
+  await (process.env.TEST_PROXY_PORT ? urlOf(app) : app.ready());
 
   const visitor = clientOf(app);
 
@@ -51,9 +52,17 @@ export async function startApp(settings = {}, options = {}) {
   return { ...services, app, visitor, signIn, signInAdmin, newUser, browser };
 }
 
+export async function urlOf(app) {
+  if (!app.server.listening) await app.listen({ host: '127.0.0.1', port: 0 });
+  return app.listeningOrigin;
+}
+
 export function clientOf(app, own = {}) {
   async function send(method, url, payload = undefined, headers = {}) {
-    const reply = await app.inject({ method, url, payload, headers: { ...own, ...headers } });
+    const request = { method, url, payload, headers: { ...own, ...headers } };
+    const reply = await (process.env.TEST_PROXY_PORT
+      ? injectThroughProxy(app, request)
+      : app.inject(request));
     const isJson = /json/.test(reply.headers['content-type']) && reply.body;
     return {
       status: reply.statusCode,
@@ -61,7 +70,7 @@ export function clientOf(app, own = {}) {
       cookies: reply.cookies,
       bytes: reply.rawPayload,
       text: reply.body,
-      body: isJson ? reply.json() : undefined,
+      body: isJson ? JSON.parse(reply.body) : undefined,
     };
   }
   return {

@@ -46,10 +46,11 @@ export async function launchServer(t, command, settings = {}, cwd = undefined) {
   return Object.assign(run, { PORT, url: `http://127.0.0.1:${PORT}` });
 }
 
-export async function call(url, method, path, { token, json } = {}) {
+export async function call(url, method, path, { token, json, headers } = {}) {
   const reply = await fetch(url + path, {
     method,
     headers: {
+      ...headers,
       ...(token && { authorization: `Bearer ${token}` }),
       ...(json && { 'content-type': 'application/json' }),
     },

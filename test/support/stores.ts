@@ -6,7 +6,7 @@ import pg from 'pg';
 import { findRedisServer, startRedis } from '../../scripts/embedded/redis.ts';
 import { readConfig } from '../../src/config.ts';
 
-const { TEST_DATABASE_URL, TEST_REDIS_URL } = process.env;
+const { TEST_DATABASE_URL, TEST_REDIS_URL, TEST_POOLER_PORT } = process.env;
 if (!TEST_DATABASE_URL) throw new Error('Run tests through npm: npm test -- path/to/file.test.ts');
 
 export const needsRedis = { skip: !findRedisServer() && 'there is no redis-server' };
@@ -30,14 +30,26 @@ export async function newDatabase() {
 }
 
 export async function testSettings(settings = {}) {
+  const DATABASE_URL = settings.DATABASE_URL ?? (await newDatabase());
   return {
-    DATABASE_URL: settings.DATABASE_URL ?? (await newDatabase()),
+    DATABASE_URL,
     REDIS_URL: TEST_REDIS_URL,
     JWT_SECRET: 'a secret for tests, which is long enough',
     DEMO: 'true',
     RATE_LIMIT: 'false',
     LOG_LEVEL: 'silent',
     ...settings,
+    ...(TEST_POOLER_PORT && throughPooler(DATABASE_URL)),
+  };
+}
+
+function throughPooler(url) {
+  const at = (port) => Object.assign(new URL(url), { port }).href;
+  const direct = at(new URL(TEST_DATABASE_URL).port);
+  return {
+    DATABASE_URL: at(TEST_POOLER_PORT),
+    DATABASE_DIRECT_URL: direct,
+    DATABASE_PREPARE: 'false',
   };
 }
 

@@ -1,0 +1,177 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { freePort, isListening, isRoot, waitUntil } from '../../scripts/embedded/system.ts';
+import { aptGet } from '../../scripts/test-tools.ts';
+import { call, launch, tokenOf } from '../support/processes.ts';
+import { scratchFolder, testSettings } from '../support/stores.ts';
+import { launchApp, recovers, statusAt, times } from './cast.ts';
+
+const POSTGRES_15 = '/usr/lib/postgresql/15/bin';
+const AS_NOBODY = isRoot ? ['setpriv', '--reuid=65534', '--regid=65534', '--clear-groups'] : [];
+
+async function provide(path, debianPackage) {
+  if (!existsSync(path)) await aptGet(debianPackage);
+  assert.ok(existsSync(path), `This drill needs Debian 12's ${debianPackage}`);
+  return path;
+}
+
+/** Runs a server on a free port, in a folder of its own. `prepare` returns its command. */
+async function serve(t, prepare) {
+  const [folder, port] = [scratchFolder(), await freePort()];
+  chmodSync(folder, 0o777);
+  const config = (text) => {
+    writeFileSync(join(folder, 'server.conf'), text);
+    return join(folder, 'server.conf');
+  };
+  const run = launch(t, await prepare({ folder, port, config }), {}, folder);
+  assert.ok(await waitUntil(() => isListening(port), 30), run.output);
+  return Object.assign(run, { port });
+}
+
+async function assertSuitePasses(t, paths, env) {
+  const run = launch(t, ['node', 'scripts/test.ts', ...paths], env);
+  const status = await run.closed;
+  t.diagnostic(run.output.match(/^ℹ (pass|skipped) \d+/gm)?.join(', '));
+  assert.equal(status, 0, run.output.split('failing tests:').at(-1));
+}
+
+const API_TESTS = readdirSync('src/features')
+  .map((name) => `test/${name}`)
+  .concat(
+    ['access', 'fuzz', 'core/auth', 'core/session-stores'].map((name) => `test/${name}.test.ts`),
+  );
+
+test("the suite passes on Debian's Postgres 15, with the server far from UTC", async (t) => {
+  await provide(POSTGRES_15, 'postgresql-15');
+  const { port } = await serve(t, ({ folder, port }) => {
+    const [command, ...args] = [
+      ...AS_NOBODY,
+      `${POSTGRES_15}/initdb`,
+      '-D',
+      'data',
+      '-U',
+      'postgres',
+      '-A',
+      'trust',
+      '--locale=C.UTF-8',
+    ];
+    execFileSync(command, args, { cwd: folder });
+    return [
+      ...AS_NOBODY,
+      `${POSTGRES_15}/postgres`,
+      '-D',
+      'data',
+      '-p',
+      port,
+      '-h',
+      '127.0.0.1',
+      '-k',
+      '',
+      '-c',
+      'timezone=Pacific/Chatham',
+    ];
+  });
+  await assertSuitePasses(t, ['test'], {
+    TEST_DATABASE_URL: `postgres://postgres@127.0.0.1:${port}/postgres`,
+  });
+});
+
+test('the API tests pass through nginx and PgBouncer, against a Redis Cluster', async (t) => {
+  const documented = /```nginx\n.*?(location \/ \{.*?\})/s.exec(
+    readFileSync('docs/deployment.md', 'utf8'),
+  )[1];
+  const nginx = await serve(t, async ({ folder, port, config }) => [
+    await provide('/usr/sbin/nginx', 'nginx-light'),
+    '-p',
+    folder,
+    '-e',
+    'stderr',
+    '-c',
+    config(`daemon off; pid nginx.pid; events {} http {
+      access_log off; ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`).join(' ')}
+      server { listen 127.0.0.1:${port}; ${documented.replace('8080', '$http_x_test_port')} } }`),
+  ]);
+
+  const {
+    hostname,
+    port: postgresPort,
+    username,
+    password,
+  } = new URL(process.env.TEST_DATABASE_URL);
+  const pgbouncer = await serve(t, async ({ port, config }) => [
+    ...AS_NOBODY,
+    await provide('/usr/sbin/pgbouncer', 'pgbouncer'),
+    config(`[databases]\n* = host=${hostname} port=${postgresPort} user=${username} password=${password}\n[pgbouncer]
+listen_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 5\nserver_idle_timeout = 2`),
+  ]);
+
+  const nodes = await times(3, () =>
+    serve(t, async ({ port }) => [
+      'redis-server',
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      port,
+      '--cluster-enabled',
+      'yes',
+      '--cluster-port',
+      await freePort(),
+    ]),
+  );
+  const addresses = nodes.map(({ port }) => `127.0.0.1:${port}`);
+  execFileSync('redis-cli', ['--cluster', 'create', ...addresses, '--cluster-yes']);
+  await waitUntil(
+    () =>
+      nodes.every(({ port }) =>
+        execFileSync('redis-cli', ['-p', port, 'cluster', 'info']).includes('state:ok'),
+      ),
+    30,
+  );
+
+  await assertSuitePasses(t, API_TESTS, {
+    TEST_PROXY_PORT: nginx.port,
+    TEST_POOLER_PORT: pgbouncer.port,
+    TEST_REDIS_URL: `redis+cluster://${addresses}`,
+  });
+});
+
+test('with Sentinel, sign-ins outlive the loss of the Redis master', async (t) => {
+  const redis = (...flags) =>
+    serve(t, ({ port }) => [
+      'redis-server',
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      port,
+      '--repl-diskless-sync-delay',
+      0,
+      ...flags,
+    ]);
+  const master = await redis();
+  await redis('--replicaof', '127.0.0.1', master.port);
+  await waitUntil(
+    () => execFileSync('redis-cli', ['-p', master.port, 'info']).includes('state=online'),
+    30,
+  );
+  const sentinel = await serve(t, ({ port, config }) => [
+    'redis-server',
+    config(
+      `bind 127.0.0.1\nport ${port}\nsentinel monitor main 127.0.0.1 ${master.port} 1\nsentinel down-after-milliseconds main 1000\n`,
+    ),
+    '--sentinel',
+  ]);
+
+  const app = await launchApp(
+    t,
+    await testSettings({ REDIS_URL: `redis+sentinel://127.0.0.1:${sentinel.port}/main` }),
+  );
+  const [token, revoked] = await times(2, () => tokenOf(app.url));
+  await call(app.url, 'DELETE', '/api/auth/secure/logout', { token: revoked });
+  await waitUntil(() => sentinel.output.includes('+slave'), 30);
+  await master.killAll();
+  await recovers(app, token);
+  assert.equal(await statusAt(app, revoked), 401);
+});
