@@ -14,7 +14,7 @@ import { urlKey } from '../../src/features/bookmarks/url.ts';
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 export type Member = { id: string; token: string };
 
-// Those of `npm start`, for the baselines too.
+// The heap limits of `npm start`. The baselines run without them, since they are faster so.
 const NODE_FLAGS = manifest.scripts.start.match(/--\S+/g) ?? [];
 
 const Token = z.object({ token: z.string() });
@@ -34,7 +34,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   async function launch(...args: string[]) {
     const port = await freePort();
     const env = { ...settings, ...urls, HOST: '127.0.0.1', PORT: String(port) };
-    const child = spawn(process.execPath, [...NODE_FLAGS, ...args], {
+    const child = spawn(process.execPath, args, {
       env,
       stdio: ['ignore', 'ignore', 'inherit'],
     });
@@ -46,7 +46,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
     return { port, url: `http://127.0.0.1:${port}`, megabytes, stop: () => child.kill() };
   }
 
-  const launchApp = () => launch('src/main.ts');
+  const launchApp = () => launch(...NODE_FLAGS, 'src/main.ts');
   const app = await launchApp();
   const redis = await connectRedis(urls.REDIS_URL);
   const db = new pg.Client(urls.DATABASE_URL);

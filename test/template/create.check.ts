@@ -1,0 +1,79 @@
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'node:test';
+import { call, launchServer } from '../support/processes.ts';
+import { scratchFolder } from '../support/stores.ts';
+import { attempt, freshCopy, git, OWN_SHELL, succeed, WATCHING_TESTS } from './copy.ts';
+
+const read = (...path) => readFileSync(join(...path), 'utf8');
+const versionsIn = (folder) =>
+  Object.entries(JSON.parse(read(folder, 'package-lock.json')).packages)
+    .slice(1)
+    .map(([name, { version }]) => `${name} ${version}`);
+
+async function withPackage(t, source) {
+  const home = scratchFolder();
+  writeFileSync(join(home, 'package.json'), '{}');
+  await succeed(t, home, 'npm', 'install', source);
+  return home;
+}
+
+function assertOwnApp(app, name) {
+  assert.equal(JSON.parse(read(app, 'package.json')).name, name);
+  assert.equal(JSON.parse(read(app, 'package-lock.json')).packages[''].name, name);
+  assert.match(read(app, 'docker-compose.yml'), new RegExp(`image: ${name}`));
+  assert.doesNotMatch(
+    ['package.json', '.ci/run', 'README.md', 'docs/testing.md']
+      .map((file) => read(app, file))
+      .join(),
+    /cairn|test:template|\/template/i,
+  );
+  assert.equal(existsSync(join(app, 'test/template')), false);
+}
+
+describe('a new app', { concurrency: 2 }, () => {
+  test('from a tarball: it is whole, named, in git, and starts', async (t) => {
+    const source = freshCopy({ installed: false });
+    await succeed(t, source, 'npm', 'pack');
+    const home = await withPackage(
+      t,
+      join(
+        source,
+        readdirSync(source).find((file) => file.endsWith('.tgz')),
+      ),
+    );
+    const server = await launchServer(t, ['npx', 'cairn', 'my-app'], OWN_SHELL, home);
+    const login = await call(server.url, 'POST', '/api/user-login?userName=john&pwd=welcome');
+    assert.match(login.headers.get('set-cookie'), /^my-app_session=/);
+    assert.match((await call(server.url, 'GET', '/login')).text, /<title>Sign in · my-app/);
+
+    const app = join(home, 'my-app');
+    assertOwnApp(app, 'my-app');
+    assert.deepEqual(versionsIn(app), versionsIn(source));
+    assert.equal(
+      git(app, 'ls-files'),
+      git(source, 'ls-files').replace(/^.*\/template\/.*\n/gm, ''),
+    );
+    assert.match((await attempt(t, home, 'npx', 'cairn', 'my-app')).output, /not an empty folder/);
+  });
+
+  test('from a git URL, and bare: it has no demo, and passes', async (t) => {
+    const home = await withPackage(t, `git+file://${freshCopy({ installed: false })}`);
+    await succeed(t, home, 'npx', 'cairn', 'shop', '--bare', '--no-start');
+    const app = join(home, 'shop');
+    assertOwnApp(app, 'shop');
+    assert.doesNotMatch(git(app, 'ls-files'), /bookmarks|contacts/);
+    await succeed(t, app, 'npm', 'run', 'check');
+    await succeed(t, app, 'npm', 'test', '--', ...WATCHING_TESTS);
+  });
+
+  test('from a clone, renamed twice', async (t) => {
+    const app = freshCopy();
+    assert.equal((await attempt(t, app, 'npm', 'run', 'rename', '--', 'Bad Name')).status, 1);
+    for (const name of ['app', 'second-name'])
+      await succeed(t, app, 'npm', 'run', 'rename', '--', name);
+    assertOwnApp(app, 'second-name');
+    assert.deepEqual(read(app, 'docker-compose.yml').match(/^name: .*/gm), ['name: second-name']);
+  });
+});

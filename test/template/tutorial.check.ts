@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort, waitUntil } from '../../scripts/embedded/system.ts';
+import { launch, launchServer } from '../support/processes.ts';
+import { needsRedis, scratchFolder } from '../support/stores.ts';
+import { freshCopy, OWN_SHELL } from './copy.ts';
+import { fencesOf } from './markdown.ts';
+
+function applyDiff(path, diff) {
+  const side = (mark) => diff.replace(new RegExp(`^\\${mark}.*\n`, 'gm'), '').replace(/^./gm, '');
+  const [before, after, text] = [side('+'), side('-'), readFileSync(path, 'utf8')];
+  assert.equal(text.split(before).length, 2, `${path} should hold this once:\n${before}`);
+  writeFileSync(
+    path,
+    text.replace(before, () => after),
+  );
+}
+
+/** Waits until the app has stopped restarting. */
+async function settle(server) {
+  const isCalm = async () => {
+    const seen = server.output;
+    await sleep(700);
+    return (
+      server.output === seen && seen.lastIndexOf('Running at') > seen.lastIndexOf('Restarting')
+    );
+  };
+  assert.ok(await waitUntil(isCalm, 60), server.output.slice(-3000));
+}
+
+test('the tutorial works as it is written', needsRedis, async (t) => {
+  const [folder, PORT] = [freshCopy(), String(await freePort())];
+  // Carries variables and functions from one block to the next, as a terminal does.
+  const state = join(scratchFolder(), 'state');
+  writeFileSync(state, '');
+  const shell = {
+    ...OWN_SHELL,
+    PORT,
+    DEMO: undefined,
+    JWT_SECRET: undefined,
+    ADMIN_EMAIL: undefined,
+    ADMIN_PASSWORD: undefined,
+  };
+  let [server, output] = [null, ''];
+
+  for (const { language, marks, code: written } of fencesOf('docs/tutorial.md')) {
+    const code = written.replaceAll('8080', PORT);
+    if (marks.file) {
+      const path = join(folder, marks.file);
+      mkdirSync(dirname(path), { recursive: true });
+      (language === 'diff' ? applyDiff : writeFileSync)(path, code);
+    } else if (marks.server) {
+      await server?.killAll('SIGINT');
+      await server?.closed;
+      server = await launchServer(t, code.trim().split(' '), shell, folder);
+      output = server.output;
+    } else if (language === 'sh' && !marks.untested) {
+      await settle(server);
+      const script = `set -ae; . ${state}\n${code}\n{ export -p; declare -f; } > ${state}`;
+      const run = launch(t, ['bash', '-c', script], shell, folder);
+      assert.equal(await run.closed, 0, `${code}\n${run.output}`);
+      output = run.output;
+    } else if (language === 'text') {
+      for (const line of code.trim().split('\n'))
+        assert.match(output, new RegExp(line.split('…').map(RegExp.escape).join('.*')));
+    }
+  }
+  await server.killAll('SIGINT');
+});
