@@ -162,6 +162,8 @@ test('generated fields in every form get no 500', async () => {
     '_version',
     '__proto__',
     'constructor.0.a',
+    'name.0.toString',
+    'username.0.toHTML',
   );
   const fields = fc.array(fc.tuple(names, text), { maxLength: 6 });
   for (const { path } of app.endpoints.filter(

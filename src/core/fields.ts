@@ -45,8 +45,8 @@ export function blankAsNull<S extends z.ZodType>(field: S) {
 /** A form sends a number, or a choice of true or false, as text. */
 export function fromText<S extends z.ZodType>(field: S) {
   const read = (typed: unknown) =>
-    /^(-?\d+(\.\d+)?|true|false)$/.test(String(typed))
-      ? JSON.parse(String(typed).replace(/^(-?)0+(?=\d)/, '$1'))
+    typeof typed === 'string' && /^(-?\d+(\.\d+)?|true|false)$/.test(typed)
+      ? JSON.parse(typed.replace(/^(-?)0+(?=\d)/, '$1'))
       : typed;
   return blankAsNull(z.preprocess(read, field));
 }

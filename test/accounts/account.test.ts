@@ -86,3 +86,19 @@ test('a refused form never shows the password again', async () => {
   assert.match(reply.text, /value="&quot;&gt;&lt;b&gt;"/);
   assert.doesNotMatch(reply.text, /hunter22/);
 });
+
+test('a field that poses as an object is refused, not printed', async () => {
+  for (const key of ['toString', 'toHTML']) {
+    assert.equal((await visitor.submit('/login', { [`username.0.${key}`]: 'x' })).status, 422);
+    assert.equal((await visitor.post('/login', { username: { [key]: 1 } })).status, 422);
+  }
+});
+
+test('a stale profile form shows the conflict', async () => {
+  const user = await newUser();
+  const _version = (await user.get('/api/secure/user/info')).headers.etag;
+  await user.patch('/api/account', { name: 'From the other tab' });
+  const reply = await user.submit('/account', { name: 'Typed here', _version });
+  assert.equal(reply.status, 412);
+  assert.match(reply.text, /From the other tab.*Typed here/s);
+});

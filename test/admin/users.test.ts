@@ -71,3 +71,13 @@ test('in demo mode with no SMTP server, an administrator reads mail in the outbo
   const { text } = await (await signInAdmin()).get('/admin/outbox');
   assert.match(text, new RegExp(`${email}.*<a href="http[^"]+/verify-email`, 's'));
 });
+
+test('of two changes from one ETag, one is 412', async () => {
+  const { newUser, signInAdmin } = await startApp();
+  const [admin, path] = [await signInAdmin(), `/api/admin/users/${(await newUser()).id}`];
+  const headers = { 'if-match': (await admin.get(path)).headers.etag };
+  const replies = await Promise.all(
+    [{ status: 'locked' }, { roles: ['admin'] }].map((each) => admin.patch(path, each, headers)),
+  );
+  assert.deepEqual(replies.map(({ status }) => status).sort(), [200, 412]);
+});

@@ -161,6 +161,7 @@ test('what is no bookmarks file is 422 and names the formats', async () => {
     'just words',
     '<html><a href="https://example.org">a page</a>',
     '{"a": 1}',
+    '{"account": "x", "links": [{"url": "example.org"}]}',
     '[1]',
     'name,phone\na,1',
     Buffer.from('\x89PNG\r\n\x1a\n\0\0\xff\xfe\xfd\xfc', 'latin1'),
@@ -256,4 +257,32 @@ test('"Download my data" holds the bookmarks, and can be imported', async () => 
   assert.match(data.headers['content-disposition'], /^attachment/);
   assert.equal(data.body.account.id, user.id);
   assert.deepEqual(inAnyOrder((await importFile(data.bytes)).records), inAnyOrder(records));
+});
+
+test('a stray quote or stray markup costs no other record', async () => {
+  const paths = ({ records }) =>
+    records
+      .map(({ url }) => url.at(-1))
+      .sort()
+      .join('');
+  const csv = await importFile(
+    'url,title\nexample.org/a,"Open\nexample.org/b,B\nexample.org/c,"C"\nexample.org/d,"""D""\nD"\nexample.org/e,"Open\nexample.org/f,F',
+  );
+  assert.deepEqual([paths(csv), csv.skipped.map(({ position }) => position)], ['bcdf', [1, 5]]);
+
+  const link = (name, rest = '') => `<DT><A HREF="https://example.org/${name}">${rest}\n`;
+  const html = await importFile(
+    `${link('a', 'A</A><DD>use <!-- to open')}${link('b', 'a <b c="x')}${link('c', 'C</A><DD>x --> y')}<DT><A HREF="https://exa`,
+  );
+  assert.deepEqual([paths(html), html.skipped.map(({ position }) => position)], ['abc', [4]]);
+  assert.ok(html.records.some(({ note }) => note === 'use <!-- to open'));
+});
+
+test('one huge tag or list of tags is read to its end', async () => {
+  const attributes = ` x="${'x'.repeat(30_000)}"`.repeat(400);
+  const file = `<DT><A HREF="example.org/1"${attributes}>A</A><DT><A HREF="example.org/2" TAGS='"${'a'.repeat(12e6)}'>B</A>`;
+  assert.partialDeepStrictEqual(await importFile(file), {
+    imported: 1,
+    skipped: [{ position: 2 }],
+  });
 });

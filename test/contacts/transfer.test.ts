@@ -270,3 +270,30 @@ test('export and import give the same records, and another library reads the vCa
     },
   );
 });
+
+test('nothing goes missing without a word, and nothing is made up', async () => {
+  const labelled = await only(
+    card('2.1', 'FN:A', 'ADR;HOME:;;1 Hill', 'LABEL;HOME:1 Hill', 'LABEL;WORK:2 Quay'),
+  );
+  assert.deepEqual(labelled.addresses, [entry('home', '1 Hill'), entry('work', '2 Quay')]);
+  assert.equal(
+    (await importFile(`${card('3.0', 'FN:A')}FN:No beginning\nEND:VCARD`)).skipped.length,
+    1,
+  );
+  assert.equal((await only('Name,Phone\n❤️,')).name, '❤️');
+  const { phones, warnings } = await only(
+    'Name,Phone Type,Phone,Mobile Carrier\nBob,Mobile,123,Acme',
+  );
+  assert.deepEqual(
+    [phones, warnings],
+    [[entry('', '123')], 'Left out: Phone Type, Mobile Carrier.'],
+  );
+});
+
+test('two equal contacts are still two after an export and an import', async () => {
+  const user = await newUser();
+  for (const _ of [1, 2]) await user.post('/api/contacts', { name: 'Twin' });
+  const { bytes } = await user.get('/api/contacts/export?format=vcf');
+  assert.equal((await importFile(bytes)).imported, 2);
+  assert.equal((await upload(user, 'contacts', bytes)).body.imported, 0);
+});

@@ -43,9 +43,12 @@ test('a time is read in any unit or zone', () => {
     '1000000000000000000',
     '2001-09-09 01:46:40',
     '9/9/2001 1:46:40 AM',
+    '2001-09-09 03:46:40+02',
+    '20010909T014640Z',
     'Sun, 09 Sep 2001 03:46:40 +0200',
   ]) {
     assert.deepEqual(readTimes(text).createdAt, new Date(1e12), text);
   }
-  assert.equal(readTimes('99999999999').warnings.length, 1);
+  for (const text of ['99999999999', '2001-09-09 01:46 CST'])
+    assert.equal(readTimes(text).warnings.length, 1);
 });

@@ -25,6 +25,8 @@ declare module 'fastify' {
   }
 }
 
+const SLOW_BODY_MS = 100;
+
 /** Every route passes through here, and is closed unless it says `public`. */
 export async function addAccessControl(
   app: FastifyInstance,
@@ -45,6 +47,17 @@ export async function addAccessControl(
       await renewSessionCookie(reply, request.auth.session);
     }
   });
+
+  app.addHook('preHandler', (request, reply, done) => {
+    if (request.body === undefined || reply.elapsedTime < SLOW_BODY_MS) return done();
+    checkAccessAgain(request).then(() => done(), done);
+  });
+}
+
+/** A sender could otherwise hold a body back, and spend rights that were revoked meanwhile. */
+export async function checkAccessAgain(request: FastifyRequest): Promise<void> {
+  request.auth = await request.server.authRequest(request);
+  checkAccess(request);
 }
 
 /** A user needs one role out of each list. */

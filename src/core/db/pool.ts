@@ -28,8 +28,12 @@ export class SharedPool extends pg.Pool {
       connectionTimeoutMillis: 3000,
       query_timeout: 5000,
       keepAlive: true,
-      // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
-      onConnect: (client) => client.query("set time zone 'UTC'; set datestyle = 'ISO'"),
+      async onConnect(client) {
+        // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
+        await client.query("set time zone 'UTC'; set datestyle = 'ISO'");
+        // Ends a statement that has timed out here. Postgres on Windows cannot, and says so.
+        await client.query("set client_connection_check_interval = '2s'").catch(() => {});
+      },
     });
     // The pool has dropped the broken idle connection; with no listener the process would end.
     this.on('error', () => {});

@@ -36,7 +36,7 @@ export function requireCurrent(request: FastifyRequest, record: object): void {
   if (seen !== undefined && !listsEtag(seen, etagOf(record))) throw new Problem(412, 'core.stale');
 }
 
-function listsEtag(header: string, etag: string): boolean {
+export function listsEtag(header: string, etag: string): boolean {
   // A proxy that compresses replies marks their ETags as weak.
   return header.split(',').some((each) => [etag, `W/${etag}`, '*'].includes(each.trim()));
 }

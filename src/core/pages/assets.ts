@@ -5,6 +5,7 @@ import fastifyStatic from '@fastify/static';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import { filesIn } from '../files.ts';
+import { listsEtag } from '../http/etag.ts';
 import { projectPath } from '../project.ts';
 
 interface Bundle {
@@ -46,12 +47,15 @@ export async function addAssets(app: FastifyInstance): Promise<void> {
       files.get(path, (request, reply) => {
         const accepted = new Negotiator(request).encodings(['br', 'gzip']);
         const encoding = ['br', 'gzip'].find((each) => accepted.includes(each)) ?? 'identity';
+        const etag = `"${path}-${encoding}"`;
+        const unchanged = listsEtag(request.headers['if-none-match'] ?? '', etag);
         if (encoding !== 'identity') reply.header('content-encoding', encoding);
         return reply
           .type(`${type}; charset=utf-8`)
           .header('cache-control', 'public, max-age=31536000, immutable')
-          .header('vary', 'Accept-Encoding')
-          .send(encodings[encoding]);
+          .headers({ vary: 'Accept-Encoding', etag })
+          .code(unchanged ? 304 : 200)
+          .send(unchanged ? undefined : encodings[encoding]);
       });
     }
   });

@@ -5,6 +5,8 @@ import type { Responder } from '../http/route.ts';
 import type { Model } from './models.ts';
 import { view } from './page.ts';
 
+const MAX_ROWS = 1000;
+
 /** A form filled in from a record. Its `_version` lets `requireCurrent` notice a stale edit. */
 export function editForm(record: object, overrides: Model = {}): Model {
   return { values: { ...record, ...overrides, _version: etagOf(record) } };
@@ -19,7 +21,7 @@ export function showFormAgain(template: string, resolved: Model, error: unknown)
     const messagesOf = (input: string) =>
       [...new Set(byField.get(input)?.flatMap(({ messages }) => messages))].join(' ');
     const form = {
-      values: context.request.body,
+      values: printable(context.request.body),
       errors: Object.fromEntries(byField.keys().map((input) => [input, messagesOf(input)])),
       message: messagesOf('') || detail,
       // A record's page has the path of its API, less the prefix.
@@ -29,6 +31,18 @@ export function showFormAgain(template: string, resolved: Model, error: unknown)
     setProblemHeaders(context.reply, error);
     return view(template, { ...resolved, form })(context);
   };
+}
+
+/** Fields, lists, and rows of text, without the keys that would change how an object is printed. */
+function printable(value: unknown, depth = 3): unknown {
+  if (!(value instanceof Object)) return value;
+  if (depth === 0) return '';
+  if (Array.isArray(value))
+    return value.slice(0, MAX_ROWS).map((item) => printable(item, depth - 1));
+  const entries = Object.entries(value).filter(
+    ([key]) => !(key in Object.prototype) && key !== 'toHTML',
+  );
+  return Object.fromEntries(entries.map(([key, item]) => [key, printable(item, depth - 1)]));
 }
 
 // One input holds a whole list of tags, so the error of `tags.3` belongs beside `tags`.

@@ -50,6 +50,8 @@ function textCondition({ kind, text }: Term, bind: (value: string) => string): s
     .join('[[:space:][:punct:]]+');
   const start = STARTS_WITH_LETTER.test(text) ? `[^${LETTERS}]` : '';
   const end = kind === 'phrase' && ENDS_WITH_LETTER.test(text) ? `[^${LETTERS}]` : '';
+  // Postgres refuses a pattern of thousands of words, and so many are exact enough.
+  if (words.length > 50) return `search_text like ${bind(like)}`;
   const inText = `search_text like ${bind(like)}
     and regexp_like(search_text collate "C", ${bind(`${start}${pattern}${end}|\\u001e.*${pattern}`)})`;
   if (!PHONE_LIKE.test(text)) return inText;

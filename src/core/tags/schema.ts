@@ -16,6 +16,8 @@ export function joinTags(tags: string[]): string {
 }
 
 export function splitTags(typed: string): string[] {
+  // Longer than any valid list. As one tag it is refused, where the pattern could overflow the stack.
+  if (typed.length > 5 * MAX_TAGS * MAX_TAG_LENGTH) return [typed];
   return Array.from(typed.matchAll(/"((?:[^"]|"")*)"\s*(?=,|$)|[^,\s][^,]*/g), ([plain, quoted]) =>
     (quoted?.replaceAll('""', '"') ?? plain).trim(),
   );

@@ -1,5 +1,5 @@
 import { pipeline } from 'node:stream';
-import { CsvError, type Options, parse } from 'csv-parse';
+import { type CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
 import { type DayOrder, dayOrderOf } from './dates.ts';
 import type { Entries, Entry, Remark } from './entry.ts';
@@ -26,6 +26,7 @@ export interface Table {
 
 const LENIENT: Options = { relax_column_count: true, relax_quotes: true, record_delimiter: '\n' };
 const ROWS_ABOVE_HEADER = 100;
+const MAX_COLUMNS = 1000;
 
 // A spreadsheet runs a cell that begins like this. The apostrophes make the guard reversible.
 const FORMULA = /^'*(\t|\s*[=+\-@＝＋－＠])/;
@@ -67,7 +68,7 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
       });
     })
     .sort((a, b) => b.score - a.score);
-  if (!best?.score) return null;
+  if (!best?.score || best.names.length > MAX_COLUMNS) return null;
   const { delimiter, headers, names } = best;
   const ltrim = headers.length > 1 && headers.slice(1).every((header) => header.startsWith(' '));
 
@@ -79,7 +80,7 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
     for await (const cells of readRows(file, { delimiter, ltrim })) {
       if (!Array.isArray(cells)) yield cells;
       else if (isHeader(cells)) belowHeader = true;
-      else if (!belowHeader || !cells.some((cell) => /[\p{L}\p{N}]/u.test(cell))) continue;
+      else if (!belowHeader || !cells.some((cell) => /[\p{L}\p{N}\p{So}]/u.test(cell))) continue;
       else if (cells.slice(names.length).some((cell) => cell.trim()))
         yield { key: 'core.import.extra_cells' };
       else yield cells.map(unguarded);
@@ -118,24 +119,45 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
   };
 }
 
+/** A quote that is never closed swallows the rows after it, so those are read again. */
 async function* readRows(file: TextFile, layout: Options): AsyncGenerator<string[] | Remark> {
-  let lastLine = 0;
+  const read = (text: AsyncIterable<string> | string[], options: Options) =>
+    pipeline(
+      text,
+      parse({ ...LENIENT, ...layout, skip_records_with_error: true, ...options }),
+      () => {},
+    );
   let unclosedQuote = false;
-  const read = (options: Options) =>
-    pipeline(file.text(), parse({ ...LENIENT, ...layout, ...options }), () => {});
-  yield* read({
-    skip_records_with_error: true,
-    on_skip: (error) => {
-      unclosedQuote ||= error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED';
-      return undefined;
-    },
-    on_record: (cells, { lines }) => {
-      lastLine = lines;
-      return cells;
-    },
+  const on_skip = (error?: CsvError) => {
+    unclosedQuote ||= error?.code === 'CSV_QUOTE_NOT_CLOSED';
+    return undefined;
+  };
+
+  let lines = 0;
+  const rows: AsyncIterable<{ record: string[]; raw: string }> = read(file.text(), {
+    raw: true,
+    on_skip,
   });
+  for await (const { record, raw } of rows) {
+    lines += raw.length - raw.replaceAll('\n', '').length;
+    // A later quote, which was meant to open a cell, has ended it.
+    if (
+      record.some((cell) => cell[0] === '"' && cell.includes('\n')) &&
+      !isWellQuoted(raw, layout)
+    ) {
+      yield { key: 'core.import.unclosed_quote' };
+      yield* read([raw.slice(raw.indexOf('\n') + 1)], {});
+    } else yield record;
+  }
   if (!unclosedQuote) return;
-  // That quote swallowed the rest of the file, which therefore has no quoted cells.
   yield { key: 'core.import.unclosed_quote' };
-  yield* read({ quote: false, from_line: lastLine + 2 });
+  yield* read(file.text(), { quote: false, from_line: lines + 2 });
+}
+
+function isWellQuoted(row: string, layout: Options): boolean {
+  try {
+    return parseAll(row, { ...LENIENT, ...layout, relax_quotes: false }).length > 0;
+  } catch {
+    return false;
+  }
 }

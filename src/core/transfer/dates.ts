@@ -18,7 +18,7 @@ const MONTHS =
   );
 const NO_DATE = /^[0\s/.:-]*$/;
 const TIME =
-  /[T\s](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:UTC|GMT)?([+-]\d\d:?\d\d)?/i;
+  /(?:\s(?=\d\d?:)|(?<=\d)T)(\d\d?):?(\d\d)(?::?(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?|([a-z]{2,5}))?/i;
 const FROM_1601_TO_1970_MS = 11_644_473_600_000;
 
 /** What this one date shows of the order of day and month, if anything. */
@@ -103,10 +103,21 @@ function unixMs(number: number): number {
 
 function atTime(day: string, text: string): number {
   if (day.startsWith('-')) return Number.NaN;
-  const [, hours = 0, minutes = 0, seconds = 0, half, zone = 'Z'] = TIME.exec(text) ?? [];
+  const [
+    ,
+    hours = 0,
+    minutes = 0,
+    seconds = 0,
+    half,
+    zoneHours = '+00',
+    zoneMinutes = '00',
+    zoneName,
+  ] = TIME.exec(text) ?? [];
+  // An abbreviation such as CST stands for several zones.
+  if (zoneName) return Number.NaN;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   return (
-    Date.parse(`${day}T00:00${zone}`) +
+    Date.parse(`${day}T00:00${zoneHours}:${zoneMinutes}`) +
     Math.round(((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000)
   );
 }

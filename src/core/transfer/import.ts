@@ -71,7 +71,7 @@ export function importFile(
     }
 
     for await (const entry of entries) {
-      position++;
+      if (++position % BATCH.rows === 0) requireCaller(context);
       const row = rowOf(importer, entry, now);
       if (row instanceof Problem) {
         skipped.add(position, entry, () => summaryOf(problemBody(row, context.t)));

@@ -35,7 +35,7 @@ export function readJson(file: TextFile, { name, telltales, days = [] }: Shape):
   const isList = new RegExp(`^\\[\\s*(\\]\\s*$|\\S.*"(${telltales.join('|')})"\\s*:)`, 's').test(
     file.head,
   );
-  if (!isList && !/^\{.*"(items|account)"\s*:/s.test(file.head)) return null;
+  if (!isList && !/^\{.*("items"\s*:\s*\[|"account"\s*:\s*\{\s*"id")/s.test(file.head)) return null;
   return (async function* () {
     for await (const text of itemsOf(file.text(), new RegExp(`"(items|${name})"\\s*:\\s*$`)))
       yield toEntry(text, days);

@@ -6,6 +6,7 @@ import { PassThrough, type Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
+import { checkAccessAgain } from '../auth/access.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 
 export const MAX_UPLOAD_BYTES = 50 * 1024 * 1024;
@@ -23,6 +24,7 @@ export async function withUpload<T>(
   try {
     const path = join(folder, 'file');
     await receive(request, path);
+    await checkAccessAgain(request);
     return await work(path);
   } finally {
     await rm(folder, { recursive: true, force: true });

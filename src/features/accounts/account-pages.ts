@@ -1,6 +1,7 @@
 import { blankAsNull } from '../../core/fields.ts';
 import { page, type Route } from '../../core/http/route.ts';
 import { Language, translatorFor } from '../../core/i18n.ts';
+import { editForm } from '../../core/pages/forms.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { redirect, view } from '../../core/pages/page.ts';
 import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
@@ -30,7 +31,7 @@ const ProfileForm = ProfileChanges.extend({
 export const accountPages: Route[] = [
   page('GET', '/account', {
     resolve: { account },
-    handler: ({ account }) => view('account/index', { form: { values: account } }),
+    handler: ({ account }) => view('account/index', { form: editForm(account) }),
   }),
 
   page('POST', '/account', {

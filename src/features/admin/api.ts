@@ -1,5 +1,4 @@
 import { pageOf } from '../../core/db/paging.ts';
-import { requireCurrent } from '../../core/http/etag.ts';
 import { type Route, route } from '../../core/http/route.ts';
 import { changeRights, deleteUser, endSignIns, RightsChanges, User } from '../accounts/index.ts';
 import { listUsers, member } from './repository.ts';
@@ -25,10 +24,7 @@ export const adminApi: Route[] = [
     resolve: { member },
     body: RightsChanges,
     response: User,
-    handler(context) {
-      requireCurrent(context.request, context.member);
-      return changeRights(context, context.member.id, context.body);
-    },
+    handler: (context) => changeRights(context, context.member.id, context.body),
   }),
 
   route('DELETE', '/api/admin/users/:id/sessions', {

@@ -1,8 +1,9 @@
+import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { decodeHTMLAttribute } from 'entities';
 import { Tokenizer } from 'htmlparser2';
 
 export interface HtmlTag {
-  /** In lower case: `a`, or `/a` for a closing tag. The end of the file is `/html`. */
+  /** In lower case: `a`, or `/a` for a closing tag. Empty for the text at the end of an entry. */
   name: string;
   attributes: Map<string, string>;
   /** The tag itself, and the text since the tag before, both as written. */
@@ -10,30 +11,45 @@ export interface HtmlTag {
   textBefore: string;
 }
 
+const ENTRY_START = /(?=<dt>\s{0,20}<(?:a|h3)\b|<li>\s{0,20}<a\b)/i;
+const LONGEST_START = 32;
+const STEP = 64 * 1024;
+const MAX_ATTRIBUTES = 100;
+
 /**
- * The tags of a file, with no tree: bookmark files close few of them, and a tree of that depth
- * takes quadratic time.
+ * The tags of a file, with no tree: bookmark files close few of them, and a tree of that depth takes
+ * quadratic time. Each entry is read by itself, so a stray `<` or `<!--` in a note cannot swallow the
+ * next. The last tag is always `/html`.
  */
 export async function* htmlTags(chunks: AsyncIterable<string>): AsyncGenerator<HtmlTag[]> {
-  let found: HtmlTag[] = [];
-  // The text from `offset` on, which is the end of the last tag. Positions count from the start.
-  let [rest, offset] = ['', 0];
-  let [tagStart, name] = [0, ''];
-  let attributes = new Map<string, string>();
-  let [attribute, valueStart, valueEnd] = ['', -1, -1];
-  const slice = (start: number, end?: number) => rest.slice(start - offset, end && end - offset);
+  let [entry, undecided] = ['', ''];
+  for await (const chunk of chunks) {
+    const pieces = (undecided + chunk).split(ENTRY_START);
+    const last = pieces.pop() ?? '';
+    for (const piece of pieces) {
+      yield* tagsOf(entry + piece);
+      entry = '';
+    }
+    entry += last.slice(0, -LONGEST_START);
+    undecided = last.slice(-LONGEST_START);
+  }
+  yield* tagsOf(entry + undecided);
+  yield [{ name: '/html', attributes: new Map(), source: '', textBefore: '' }];
+}
+
+async function* tagsOf(html: string): AsyncGenerator<HtmlTag[]> {
+  const found: HtmlTag[] = [];
+  let [done, tagStart, name] = [0, 0, ''];
+  let [attributes, attribute, value] = [new Map<string, string>(), '', ''];
 
   function finishTag(end: number): void {
-    // A "<" in a note that was not escaped opens a tag, which would swallow the next <DT>.
-    if (name !== 'dt' && slice(end - 4, end).toLowerCase() === '<dt>')
-      [name, tagStart] = ['dt', end - 4];
     found.push({
       name,
       attributes,
-      source: slice(tagStart, end),
-      textBefore: slice(offset, tagStart),
+      source: html.slice(tagStart, end),
+      textBefore: html.slice(done, tagStart),
     });
-    [rest, offset, attributes] = [slice(end), end, new Map()];
+    [done, attributes] = [end, new Map()];
   }
 
   const ignore = () => {};
@@ -41,27 +57,24 @@ export async function* htmlTags(chunks: AsyncIterable<string>): AsyncGenerator<H
     { decodeEntities: false },
     {
       onopentagname(start, end) {
-        [tagStart, name] = [start - 1, slice(start, end).toLowerCase()];
+        [tagStart, name] = [start - 1, html.slice(start, end).toLowerCase()];
       },
       onattribname(start, end) {
-        [attribute, valueStart, valueEnd] = [slice(start, end).toLowerCase(), -1, -1];
+        [attribute, value] = [html.slice(start, end).toLowerCase(), ''];
       },
       onattribdata(start, end) {
-        [valueStart, valueEnd] = [valueStart < 0 ? start : valueStart, end];
+        value += html.slice(start, end);
       },
       onattribend() {
-        attributes.set(
-          attribute,
-          valueStart < 0 ? '' : decodeHTMLAttribute(slice(valueStart, valueEnd)),
-        );
+        if (attributes.size < MAX_ATTRIBUTES) attributes.set(attribute, decodeHTMLAttribute(value));
       },
       onopentagend: (end) => finishTag(end + 1),
       onselfclosingtag: (end) => finishTag(end + 1),
       onclosetag(start, end) {
-        [tagStart, name] = [Math.max(start - 2, offset), `/${slice(start, end).toLowerCase()}`];
+        [tagStart, name] = [Math.max(start - 2, done), `/${html.slice(start, end).toLowerCase()}`];
         finishTag(end + 1);
       },
-      // Otherwise a <script> or <textarea> in a note would swallow the rest of the file.
+      // Otherwise a <script> or <textarea> in a note would hide the tags after it.
       isInForeignContext: () => true,
       onattribentity: ignore,
       oncdata: ignore,
@@ -74,11 +87,11 @@ export async function* htmlTags(chunks: AsyncIterable<string>): AsyncGenerator<H
     },
   );
 
-  for await (const chunk of chunks) {
-    rest += chunk;
-    tokenizer.write(chunk);
-    yield found;
-    found = [];
+  tokenizer.write(html.slice(0, STEP));
+  for (let start = STEP; start < html.length; start += STEP) {
+    yield found.splice(0);
+    await letOthersRun();
+    tokenizer.write(html.slice(start, start + STEP));
   }
-  yield [{ name: '/html', attributes: new Map(), source: '', textBefore: rest }];
+  yield [...found, { name: '', attributes: new Map(), source: '', textBefore: html.slice(done) }];
 }

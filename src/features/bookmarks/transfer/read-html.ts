@@ -1,5 +1,4 @@
 import { decodeHTML } from 'entities';
-import { invalidField } from '../../../core/http/problem.ts';
 import { splitTags } from '../../../core/tags/schema.ts';
 import { readTimes } from '../../../core/transfer/dates.ts';
 import type { Entries, Entry } from '../../../core/transfer/entry.ts';
@@ -11,6 +10,9 @@ const BOOKMARK_FILE =
   /NETSCAPE-Bookmark-file|<dt>\s*<(a|h3)\b|\btime_added\s*=|<title>Pocket Export/i;
 const ENDS_ANY_TEXT = /^(dt|dd|dl|\/dl|hr|\/body|\/html)$/;
 const ENDS = { title: /^(\/a|li|\/li)$/, folder: /^\/h3$/, note: /^\/(dd|dt)$/ };
+
+// Far over any limit, even when every character is written as an entity.
+const ENOUGH_TO_REFUSE = 2_000_000;
 
 interface Link {
   attributes: HtmlTag['attributes'];
@@ -35,14 +37,14 @@ async function* entriesOf(file: TextFile): Entries {
 
   for await (const tags of htmlTags(file.text())) {
     for (const { name, attributes, source, textBefore } of tags) {
-      if (name === '/html' && /<dt>\s*<a\b/i.test(textBefore) && !source) {
-        throw invalidField('file', 'core.import.cut_short');
+      if (!name && !inside && /^\s*<a\s/i.test(textBefore)) {
+        yield { fields: {}, broken: { key: 'bookmarks.unclosed_link' } };
       }
       if (inside) {
-        gathered += textBefore;
+        if (gathered.length < ENOUGH_TO_REFUSE) gathered += textBefore;
         const startsLink = name === 'a' && (inside !== 'note' || attributes.has('add_date'));
         if (!ENDS[inside].test(name) && !ENDS_ANY_TEXT.test(name) && !startsLink) {
-          gathered += name === 'br' ? '\n' : source;
+          if (gathered.length < ENOUGH_TO_REFUSE) gathered += name === 'br' ? '\n' : source;
           continue;
         }
         // Trimmed before decoding, so that white space written as an entity stays.
@@ -52,7 +54,7 @@ async function* entriesOf(file: TextFile): Entries {
         [inside, gathered] = [null, ''];
       }
 
-      if (link && /^(a|h3|dt|dl|\/dl|\/html)$/.test(name)) {
+      if (link && /^(a|h3|dt|li|dl|\/dl|\/html)$/.test(name)) {
         yield toEntry(link);
         link = null;
       }

@@ -86,7 +86,7 @@ export function listColumnOf(name: string): ListColumn | null {
       label: '',
     };
   }
-  if (/phonetic/.test(name) || name.length > 40) return null;
+  if (/phonetic|(type|label|carrier|provider)\d*$/.test(name) || name.length > 40) return null;
   const label = Object.entries(LABELS)
     .flatMap(([each, pattern]) => (pattern.test(name) ? each : []))
     .join(' ');

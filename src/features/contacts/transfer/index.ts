@@ -50,16 +50,19 @@ const importer: Importer = {
     db.query.execute(
       `insert into contacts (id, owner_id, name, first_name, last_name, organization, job_title,
          birthday, note, tags, emails, phones, addresses, urls, created_at, updated_at, imported_as)
-       select distinct on (key) id, :ownerId::uuid, name, first_name, last_name, organization, job_title,
+       select distinct on (key, created_at) id, :ownerId::uuid, name, first_name, last_name, organization, job_title,
          birthday, note, tags, emails, phones, addresses, urls, created_at, updated_at, key
        from jsonb_populate_recordset(null::contacts, :rows) as given, content_key(given) as key
        left join lateral (
-         select true as known from contacts where owner_id = :ownerId and imported_as = key
-         union all
-         select true from contacts where owner_id = :ownerId and content_key(contacts) = key
-         limit 1
+         -- Within one file, equal contacts that were created at different times are two.
+         select bool_or(created_at = given.created_at or not xmin = pg_current_xact_id()::xid) as known
+         from (
+           select created_at, xmin from contacts where owner_id = :ownerId and imported_as = key
+           union all
+           select created_at, xmin from contacts where owner_id = :ownerId and content_key(contacts) = key
+         ) as equal
        ) as twin on true
-       where known is null`,
+       where known is not true`,
       { ownerId, rows },
       { slow: true, replan: true },
     ),

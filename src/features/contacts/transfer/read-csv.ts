@@ -46,8 +46,10 @@ async function* entriesOf(table: Table): Entries {
     placed.flatMap((column, index) => (column ? { ...column, index } : [])),
     ({ key }) => key,
   );
-  const unused = names.flatMap((name, index) =>
-    placed[index] || isSingle(name) || BOOKKEEPING.test(name) || TITLE.test(name) ? [] : index,
+  const unused = new Set(
+    names.flatMap((name, index) =>
+      placed[index] || isSingle(name) || BOOKKEEPING.test(name) || TITLE.test(name) ? [] : index,
+    ),
   );
 
   yield* table.entries((row) => {
@@ -59,10 +61,11 @@ async function* entriesOf(table: Table): Entries {
     ];
     const birthday = birthdayOf(row, has(COLUMNS.birthMonth), order);
     const times = readTimes(row.first(COLUMNS.created), row.first(COLUMNS.updated), order);
-    const dropped = unused
-      .filter((index) => !UNSET.test(row.cells[index] ?? ''))
-      .map((index) => headers[index]?.trim() ?? '');
-    const entries = [...lists.values()].flatMap((columns) => entriesIn(row, columns, isOurs));
+    const dropped = row.cells.flatMap((cell, index) =>
+      unused.has(index) && !UNSET.test(cell) ? (headers[index]?.trim() ?? '') : [],
+    );
+    const filled = new Set(row.cells.flatMap((cell, index) => (cell && placed[index]?.key) || []));
+    const entries = [...filled].flatMap((key) => entriesIn(row, lists.get(key) ?? [], isOurs));
     const listed = (wanted: string) => entries.filter(({ list }) => list === wanted);
     const fields = {
       name: row.first(COLUMNS.name) || fullName(firstName, lastName, extraNames),

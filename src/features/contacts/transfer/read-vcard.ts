@@ -29,7 +29,7 @@ async function* entriesOf(file: TextFile): Entries {
         if (card) yield unfinished(card, file);
         card = [];
       } else if (edge === 'END') {
-        if (card) yield finished(card, file);
+        yield card ? finished(card, file) : unfinished([], file);
         card = null;
       } else if (card && card.length <= MAX_PROPERTIES && line.trim()) {
         card.push(property ?? { group: '', name: '', parameters: new Map(), raw: line });

@@ -35,6 +35,7 @@ export function cardToEntry(card: Property[], encoding: string | null): Entry {
   const [jobTitle, ...otherTitles] = all('TITLE');
   const extraNames = [prefix, middle, suffix].map((part) => part?.replace(/, ?/g, ' '));
   const name = all('FN')[0]?.trim() || fullName(firstName, lastName, extraNames);
+  const wordsOfName = new Set(name.split(/[\s,]+/));
   const birthday = birthdayOf(named('BDAY')[0], all('BDAY')[0]);
   const addresses = entries('ADR', (property) => formatAddress(pieces(property, ';')));
   const dropped = [
@@ -45,7 +46,7 @@ export function cardToEntry(card: Property[], encoding: string | null): Entry {
     ...[...departments, ...all('ORG').slice(1)].filter(Boolean).map((each) => `ORG (${each})`),
     ...otherTitles.map((each) => `TITLE (${each})`),
     ...extraNames
-      .filter((part) => part?.split(' ').some((word) => !name.includes(word)))
+      .filter((part) => part?.split(' ').some((word) => word && !wordsOfName.has(word)))
       .map((each) => `N (${each})`),
   ];
   const times = readTimes(all('X-CREATED')[0], all('X-UPDATED')[0]);
@@ -65,8 +66,11 @@ export function cardToEntry(card: Property[], encoding: string | null): Entry {
         ? textOf(property).replace(/^tel:/i, '')
         : textOf(property),
     ),
-    // LABEL is the same address again, laid out for an envelope.
-    addresses: addresses.length ? addresses : entries('LABEL'),
+    // A LABEL beside an ADR of its type is the same address, laid out for an envelope.
+    addresses: [
+      ...addresses,
+      ...entries('LABEL').filter(({ label }) => !addresses.some((each) => each.label === label)),
+    ],
     urls: entries('URL'),
   };
   const warnings = [...times.warnings, birthday.warning ?? [], leftOut(dropped)].flat();

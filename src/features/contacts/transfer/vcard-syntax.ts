@@ -58,8 +58,9 @@ export function parseProperty(line: string): Property | null {
   const parameters = new Map<string, string[]>();
   for (const [parameter] of written.matchAll(/(?:"[^"]*"|[^";])+/g)) {
     const [, key = 'TYPE', value = ''] = /^\s*(?:([\w-]+)=)?(.*)$/s.exec(parameter) ?? [];
-    const values = value.replaceAll('"', '').split(',');
-    parameters.set(key.toUpperCase(), [...(parameters.get(key.toUpperCase()) ?? []), ...values]);
+    const values = parameters.get(key.toUpperCase()) ?? [];
+    values.push(...value.replaceAll('"', '').split(','));
+    parameters.set(key.toUpperCase(), values);
   }
   return {
     group: group.toLowerCase(),
