@@ -5,7 +5,7 @@ import { filesIn } from '../src/core/files.ts';
 import { PROJECT_NAME } from '../src/core/project.ts';
 import { editFile, npm, takeOut } from './take-out.ts';
 
-const TEMPLATE_ONLY = ['scripts/template', 'test/template'];
+const TEMPLATE_ONLY = ['scripts/template', 'test/template', '.packed'];
 
 function rename(name = ''): void {
   // What a package, a cookie, a URI scheme, an image and a compose project all accept.

@@ -55,11 +55,13 @@ function throughPooler(url) {
 
 export const testConfig = async (settings) => readConfig(await testSettings(settings));
 
+const folders = [];
+process.on('exit', () => folders.map((folder) => rmSync(folder, { recursive: true, force: true })));
+
 /** A folder that only its owner can enter, removed when the process ends. */
 export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'test-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+  folders.push(mkdtempSync(join(tmpdir(), 'test-')));
+  return folders.at(-1);
 }
 
 /** A Redis of the test's own, to fill, freeze or kill. */

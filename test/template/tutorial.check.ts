@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort, waitUntil } from '../../scripts/embedded/system.ts';
+import { freePort, succeeds, waitUntil } from '../../scripts/embedded/system.ts';
 import { launch, launchServer } from '../support/processes.ts';
 import { needsRedis, scratchFolder } from '../support/stores.ts';
 import { freshCopy, OWN_SHELL } from './copy.ts';

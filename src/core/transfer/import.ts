@@ -59,7 +59,10 @@ export function importFile(
     let batch: string[] = [];
 
     async function flush(): Promise<void> {
-      imported += await importer.insert(db, context.user.id, `[${batch}]`);
+      // Ids of one millisecond are in no order. Sorted, they keep undated records in the file's.
+      const ids = batch.map(() => randomUUIDv7()).sort();
+      const rows = batch.map((row, index) => `{"id":"${ids[index]}",${row.slice(1)}`);
+      imported += await importer.insert(db, context.user.id, `[${rows}]`);
       valid += batch.length;
       // Until it has statistics, Postgres plans as for the small table that this was.
       if (imported >= nextAnalysis) {
@@ -102,7 +105,6 @@ function rowOf(importer: Importer, entry: Entry, now: Date): string | Problem {
     const columns = importer.toRow(entry.fields);
     return JSON.stringify({
       ...columns,
-      id: randomUUIDv7(),
       created_at: createdAt,
       updated_at: updatedAt,
     });
