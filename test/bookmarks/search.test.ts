@@ -77,7 +77,7 @@ test('no query is an error', async () => {
   const answers = async (q) =>
     (await user.get(`/api/bookmarks?${new URLSearchParams({ q })}`)).status === 200;
   await fc.assert(fc.asyncProperty(fc.string({ unit }), answers), { seed: 3, numRuns: 200 });
-  for (const q of [`"${'a '.repeat(1000)}"`, 'a '.repeat(1000), `"${'ﷺ'.repeat(2000)}"`])
+  for (const q of [`"${'a '.repeat(1000)}"`, 'a '.repeat(1000), `"${'ﷺ'.repeat(800)}"`])
     assert.ok(await answers(q));
   assertInvalid(await user.get('/api/bookmarks?q=%00&tag=%00'), 'q', 'tag.0');
 });

@@ -31,7 +31,7 @@ test('the public page shows shared bookmarks, and nothing else about their owner
   assert.equal(await isListed(), true);
 
   await db.prisma.user.update({ where: { id: user.id }, data: { status: 'locked' } });
-  for (const gone of [path, '/u/nobody', '/u/%00'])
+  for (const gone of [path, '/u/nobody', '/u/%01%22'])
     assert.equal((await visitor.get(gone)).status, 404);
 });
 

@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 
 /** As `app.inject`, but over HTTP through the proxy of the deployments drill. */
 export async function injectThroughProxy(app, { method, url, payload, headers }) {
-  const isJson = payload instanceof Object && !Buffer.isBuffer(payload);
+  const isJson = typeof payload === 'object' && !Buffer.isBuffer(payload);
   const body = (isJson ? JSON.stringify(payload) : payload) ?? '';
   const sending = request({
     host: '127.0.0.1',

@@ -24,8 +24,11 @@ async function settle(server) {
   const isCalm = async () => {
     const seen = server.output;
     await sleep(700);
+    const answers = await succeeds(fetch(`${server.url}/health/live`));
     return (
-      server.output === seen && seen.lastIndexOf('Running at') > seen.lastIndexOf('Restarting')
+      answers &&
+      server.output === seen &&
+      seen.lastIndexOf('Running at') > seen.lastIndexOf('Restarting')
     );
   };
   assert.ok(await waitUntil(isCalm, 60), server.output.slice(-3000));
