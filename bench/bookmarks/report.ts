@@ -1,6 +1,6 @@
 import { median } from './load.ts';
 
-export const ROUNDS = 7;
+const ROUNDS = 7;
 
 /** Runs each measurement once to warm up, and then in interleaved rounds. */
 export async function inRounds(measures: Record<string, () => Promise<number>>, count = ROUNDS) {

@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { freePort, isListening, isRoot, waitUntil } from '../../scripts/embedded/system.ts';
 import { aptGet } from '../../scripts/test-tools.ts';
 import { call, launch, tokenOf } from '../support/processes.ts';
-import { scratchFolder, testSettings } from '../support/stores.ts';
+import { scratchFolder, sql, testSettings } from '../support/stores.ts';
 import { launchApp, recovers, statusAt, times } from './cast.ts';
 
 const POSTGRES_15 = '/usr/lib/postgresql/15/bin';
@@ -44,7 +44,7 @@ const API_TESTS = readdirSync('src/features')
     ['access', 'fuzz', 'core/auth', 'core/session-stores'].map((name) => `test/${name}.test.ts`),
   );
 
-test("the suite passes on Debian's Postgres 15, with the server far from UTC", async (t) => {
+async function startPostgres15(t) {
   await provide(POSTGRES_15, 'postgresql-15');
   const { port } = await serve(t, ({ folder, port }) => {
     const [command, ...args] = [
@@ -74,9 +74,31 @@ test("the suite passes on Debian's Postgres 15, with the server far from UTC", a
       'timezone=Pacific/Chatham',
     ];
   });
+  return `postgres://postgres@127.0.0.1:${port}`;
+}
+
+test("the suite passes on Debian's Postgres 15, with the server far from UTC", async (t) => {
   await assertSuitePasses(t, ['test'], {
-    TEST_DATABASE_URL: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    TEST_DATABASE_URL: `${await startPostgres15(t)}/postgres`,
   });
+});
+
+test('a dump restores into a database that the app starts on', async (t) => {
+  const server = await startPostgres15(t);
+  const dataIn = async (database) => {
+    const app = await launchApp(t, await testSettings({ DATABASE_URL: `${server}/${database}` }));
+    const { body } = await call(app.url, 'GET', '/api/account/export', {
+      token: await tokenOf(app.url),
+    });
+    return { ...body, sessions: null };
+  };
+  const before = await dataIn('postgres');
+  const input = execFileSync(`${POSTGRES_15}/pg_dump`, ['-Fc', `${server}/postgres`]);
+  await sql(`${server}/postgres`, 'create database restored');
+  execFileSync(`${POSTGRES_15}/pg_restore`, ['--exit-on-error', '-d', `${server}/restored`], {
+    input,
+  });
+  assert.deepEqual(await dataIn('restored'), before);
 });
 
 test('the API tests pass through nginx and PgBouncer, against a Redis Cluster', async (t) => {

@@ -1,6 +1,6 @@
-import { pipeline } from 'node:stream';
-import { type CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
+import { unguarded } from './csv-cells.ts';
+import { LENIENT, readRows } from './csv-rows.ts';
 import { type DayOrder, dayOrderOf } from './dates.ts';
 import type { Entries, Entry, Remark } from './entry.ts';
 import type { TextFile } from './text-file.ts';
@@ -24,26 +24,8 @@ export interface Table {
   dayOrder(column: RegExp): Promise<DayOrder>;
 }
 
-const LENIENT: Options = { relax_column_count: true, relax_quotes: true, record_delimiter: '\n' };
 const ROWS_ABOVE_HEADER = 100;
 const MAX_COLUMNS = 1000;
-
-// A spreadsheet runs a cell that begins like this. The apostrophes make the guard reversible.
-const FORMULA = /^'*(\t|\s*[=+\-@＝＋－＠])/;
-
-/** Quoted throughout, with an apostrophe before whatever a spreadsheet would take for a formula. */
-export function csvRow(cells: string[]): string {
-  const guarded = cells.map((cell) => (FORMULA.test(cell) ? `'${cell}` : cell));
-  return `${guarded.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(',')}\r\n`;
-}
-
-/** Without a byte-order mark, Excel takes a file for the local code page. */
-export function csvHeader(headers: string[]): string {
-  return `\uFEFF${csvRow(headers)}`;
-}
-
-const unguarded = (cell: string): string =>
-  cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
 
 const nameOf = (header: string): string =>
   header
@@ -117,47 +99,4 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
       return (seen.size === 1 && [...seen][0]) || 'unknown';
     },
   };
-}
-
-/** A quote that is never closed swallows the rows after it, so those are read again. */
-async function* readRows(file: TextFile, layout: Options): AsyncGenerator<string[] | Remark> {
-  const read = (text: AsyncIterable<string> | string[], options: Options) =>
-    pipeline(
-      text,
-      parse({ ...LENIENT, ...layout, skip_records_with_error: true, ...options }),
-      () => {},
-    );
-  let unclosedQuote = false;
-  const on_skip = (error?: CsvError) => {
-    unclosedQuote ||= error?.code === 'CSV_QUOTE_NOT_CLOSED';
-    return undefined;
-  };
-
-  let lines = 0;
-  const rows: AsyncIterable<{ record: string[]; raw: string }> = read(file.text(), {
-    raw: true,
-    on_skip,
-  });
-  for await (const { record, raw } of rows) {
-    lines += raw.length - raw.replaceAll('\n', '').length;
-    // A later quote, which was meant to open a cell, has ended it.
-    if (
-      record.some((cell) => cell[0] === '"' && cell.includes('\n')) &&
-      !isWellQuoted(raw, layout)
-    ) {
-      yield { key: 'core.import.unclosed_quote' };
-      yield* read([raw.slice(raw.indexOf('\n') + 1)], {});
-    } else yield record;
-  }
-  if (!unclosedQuote) return;
-  yield { key: 'core.import.unclosed_quote' };
-  yield* read(file.text(), { quote: false, from_line: lines + 2 });
-}
-
-function isWellQuoted(row: string, layout: Options): boolean {
-  try {
-    return parseAll(row, { ...LENIENT, ...layout, relax_quotes: false }).length > 0;
-  } catch {
-    return false;
-  }
 }

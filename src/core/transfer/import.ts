@@ -1,12 +1,12 @@
 import { randomUUIDv7 } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
 import type { Database } from '../db/database.ts';
-import { invalid, invalidField, Problem, unavailable } from '../http/problem.ts';
+import { invalid, invalidField, Problem } from '../http/problem.ts';
 import { problemBody, summaryOf } from '../http/problem-body.ts';
 import type { Context } from '../http/route.ts';
-import { type Entries, type Entry, quoted, type Remark } from './entry.ts';
+import type { Entries, Entry, Remark } from './entry.ts';
+import { findings, type ImportReport } from './report.ts';
 import type { TextFile } from './text-file.ts';
+import { inTurn, requireCaller } from './turns.ts';
 
 export interface Importer {
   /** Null when the file is in none of the formats. */
@@ -19,27 +19,7 @@ export interface Importer {
   insert(db: Database, ownerId: string, rows: string): Promise<number>;
 }
 
-const Findings = z.array(
-  z.object({
-    position: z.int().describe('Counts the records of the file from 1'),
-    reason: z.string(),
-    record: z.string().describe('Its name or URL, where it has one'),
-  }),
-);
-export const ImportReport = z.object({
-  imported: z.int(),
-  duplicates: z.int(),
-  skipped: Findings,
-  warnings: Findings,
-});
-export type ImportReport = z.output<typeof ImportReport>;
-
-const Named = z
-  .object({ name: z.string(), url: z.string(), title: z.string() })
-  .partial()
-  .catch({});
 const BATCH = { rows: 2000, characters: 2_000_000 };
-const MAX_FINDINGS = 10_000;
 
 /** All of the file's good records come in, in one transaction, or none. */
 export function importFile(
@@ -112,51 +92,4 @@ function rowOf(importer: Importer, entry: Entry, now: Date): string | Problem {
     if (error instanceof Problem) return error;
     throw error;
   }
-}
-
-/** A report lists this many, and ends with one line that counts the rest. */
-function findings({ t }: Context) {
-  const listed: ImportReport['skipped'] = [];
-  const rest = { position: 0, count: 0 };
-  return {
-    add(position: number, { fields }: Entry, reason: () => string): void {
-      if (listed.length < MAX_FINDINGS) {
-        const { name, url, title } = Named.parse(fields);
-        listed.push({ position, reason: reason(), record: quoted(name || url || title || '') });
-      } else if (rest.count++ === 0) rest.position = position;
-    },
-    all: () => [
-      ...listed,
-      ...(rest.count
-        ? [{ position: rest.position, reason: t('core.import.more', rest), record: '' }]
-        : []),
-    ],
-  };
-}
-
-/**
- * One import at a time for each user, so that two of one file cannot both add it, and a few for
- * each instance, so that they leave connections for everyone else. Waiting holds no connection.
- */
-async function inTurn<T>(context: Context, work: (db: Database) => Promise<T>): Promise<T> {
-  const tryLock = 'select where pg_try_advisory_xact_lock(hashtextextended(:name, 0))';
-  for (const deadline = Date.now() + 5 * 60_000; Date.now() < deadline; await sleep(200)) {
-    requireCaller(context);
-    if (running >= Math.ceil(context.config.DATABASE_POOL_SIZE / 4)) continue;
-    running++;
-    const done = await context.db
-      .transaction(async (db) => {
-        const locked = await db.query.execute(tryLock, { name: `import ${context.user.id}` });
-        return locked ? { result: await work(db) } : null;
-      })
-      .finally(() => running--);
-    if (done) return done.result;
-  }
-  throw unavailable(new Error('Too many imports are waiting'));
-}
-
-let running = 0;
-
-function requireCaller({ reply }: Context): void {
-  if (reply.raw.destroyed) throw new Problem(400, 'core.bad_request');
 }

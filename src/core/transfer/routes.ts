@@ -5,7 +5,8 @@ import { type Context, page, type Route, route } from '../http/route.ts';
 import { view } from '../pages/page.ts';
 import { isEncoding } from './encoding.ts';
 import { download } from './export.ts';
-import { type Importer, ImportReport, importFile } from './import.ts';
+import { type Importer, importFile } from './import.ts';
+import { ImportReport } from './report.ts';
 import { openTextFile } from './text-file.ts';
 import { withUpload } from './upload.ts';
 

@@ -9,7 +9,7 @@ import type { FastifyRequest } from 'fastify';
 import { checkAccessAgain } from '../auth/access.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 
-export const MAX_UPLOAD_BYTES = 50 * 1024 * 1024;
+const MAX_UPLOAD_BYTES = 50 * 1024 * 1024;
 const MULTIPART_ALLOWANCE = 64 * 1024;
 
 /**

@@ -34,7 +34,7 @@ const Username = line(40)
 
 const Name = line(200).min(1);
 
-export const TypedPassword = z
+const TypedPassword = z
   .string()
   .min(1)
   .max(1024)

@@ -1,7 +1,7 @@
 import { invalidField } from '../../core/http/problem.ts';
 import type { ContactChanges } from './schema.ts';
 
-export function derivedName(contact: ContactChanges): string {
+function derivedName(contact: ContactChanges): string {
   const { firstName, lastName, organization, emails, phones } = contact;
   const fullName = [firstName, lastName].filter(Boolean).join(' ');
   return fullName || organization || emails?.[0]?.value || phones?.[0]?.value || '';

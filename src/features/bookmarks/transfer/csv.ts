@@ -1,5 +1,6 @@
 import { joinTags, splitTags } from '../../../core/tags/schema.ts';
-import { csvHeader, csvRow, openTable, type Table } from '../../../core/transfer/csv.ts';
+import { openTable, type Table } from '../../../core/transfer/csv.ts';
+import { csvHeader, csvRow } from '../../../core/transfer/csv-cells.ts';
 import { readTimes } from '../../../core/transfer/dates.ts';
 import type { Entries } from '../../../core/transfer/entry.ts';
 import type { TextFile } from '../../../core/transfer/text-file.ts';

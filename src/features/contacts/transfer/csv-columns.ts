@@ -1,33 +1,33 @@
 import type { ListLengths } from '../schema.ts';
 
-const any = (names: string): RegExp => new RegExp(`^(${names.trim().split(/\s+/).join('|')})$`);
+const oneOf = (names: string): RegExp => new RegExp(`^(${names.trim().split(/\s+/).join('|')})$`);
 
 // Headers in lower case, without accents, spaces or punctuation. Outlook writes them in its user's
 // language; English, German, French and Spanish are known here.
 export const COLUMNS = {
-  name: any('name displayname fullname contactname anzeigename'),
-  firstName: any('firstname givenname first vorname prenom nombre'),
-  lastName: any('lastname familyname surname last nachname nom nomdefamille apellidos'),
-  middleName: any('middlename additionalname weiterevornamen deuxiemeprenom segundonombre'),
-  prefix: any('nameprefix anrede titre tratamiento'),
-  suffix: any('namesuffix suffix suffixe posnombre'),
-  organization: any(
+  name: oneOf('name displayname fullname contactname anzeigename'),
+  firstName: oneOf('firstname givenname first vorname prenom nombre'),
+  lastName: oneOf('lastname familyname surname last nachname nom nomdefamille apellidos'),
+  middleName: oneOf('middlename additionalname weiterevornamen deuxiemeprenom segundonombre'),
+  prefix: oneOf('nameprefix anrede titre tratamiento'),
+  suffix: oneOf('namesuffix suffix suffixe posnombre'),
+  organization: oneOf(
     'organi[sz]ation organization1?name company(name)? firma societe organizacion empresa',
   ),
-  jobTitle: any('jobtitle organization1?title position profession puesto cargo'),
-  birthday: any('birthday birthdate dateofbirth dob geburtstag anniversaire cumpleanos'),
-  birthYear: any('birthyear'),
-  birthMonth: any('birthmonth'),
-  note: any('notes? comments? notizen notas'),
-  groups: any('labels groupmembership'),
-  categories: any('categories kategorien categorias'),
-  tags: any('tags'),
-  created: any('createdat'),
-  updated: any('updatedat'),
+  jobTitle: oneOf('jobtitle organization1?title position profession puesto cargo'),
+  birthday: oneOf('birthday birthdate dateofbirth dob geburtstag anniversaire cumpleanos'),
+  birthYear: oneOf('birthyear'),
+  birthMonth: oneOf('birthmonth'),
+  note: oneOf('notes? comments? notizen notas'),
+  groups: oneOf('labels groupmembership'),
+  categories: oneOf('categories kategorien categorias'),
+  tags: oneOf('tags'),
+  created: oneOf('createdat'),
+  updated: oneOf('updatedat'),
 };
 
 /** Holds nothing that a person would miss, though Outlook and Google fill it in. */
-export const BOOKKEEPING = any(`
+export const BOOKKEEPING = oneOf(`
   id priority sensitivity private initials fileas e?mail\\d?(type|displayname) organization1type
   prioritat vertraulichkeit privat initialen email\\d?(typ|angezeigtername)
   priorite criteredediffusion prive prioridad confidencialidad privado`);

@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import type { Context } from '../http/route.ts';
+import { type Entry, quoted } from './entry.ts';
+
+const Findings = z.array(
+  z.object({
+    position: z.int().describe('Counts the records of the file from 1'),
+    reason: z.string(),
+    record: z.string().describe('Its name or URL, where it has one'),
+  }),
+);
+export const ImportReport = z.object({
+  imported: z.int(),
+  duplicates: z.int(),
+  skipped: Findings,
+  warnings: Findings,
+});
+export type ImportReport = z.output<typeof ImportReport>;
+
+const Named = z
+  .object({ name: z.string(), url: z.string(), title: z.string() })
+  .partial()
+  .catch({});
+const MAX_FINDINGS = 10_000;
+
+/** A report lists this many, and ends with one line that counts the rest. */
+export function findings({ t }: Context) {
+  const listed: ImportReport['skipped'] = [];
+  const rest = { position: 0, count: 0 };
+  return {
+    add(position: number, { fields }: Entry, reason: () => string): void {
+      if (listed.length < MAX_FINDINGS) {
+        const { name, url, title } = Named.parse(fields);
+        listed.push({ position, reason: reason(), record: quoted(name || url || title || '') });
+      } else if (rest.count++ === 0) rest.position = position;
+    },
+    all: () => [
+      ...listed,
+      ...(rest.count
+        ? [{ position: rest.position, reason: t('core.import.more', rest), record: '' }]
+        : []),
+    ],
+  };
+}
