@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { exitWithError, StartError } from '../src/core/errors.ts';
 import { pathsOf } from './feature-files.ts';
 import { APP_FILE, withoutFeatures } from './feature-list.ts';
-import { takeOut } from './take-out.ts';
+import { editFile, takeOut, withoutSection } from './take-out.ts';
 
 function remove(slugs: string[]): void {
   const removable = readdirSync('src/features').filter((slug) => slug !== 'accounts');
@@ -19,6 +19,7 @@ function remove(slugs: string[]): void {
   const paths = slugs.flatMap(pathsOf);
   writeFileSync(APP_FILE, withoutFeatures(slugs));
   const packages = takeOut(paths);
+  editFile('README.md', (text) => slugs.reduce(withoutSection, text));
   for (const each of [...paths, ...packages]) console.log(`  remove ${each}`);
   if (tables.length === 0) return;
 

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { exitWithError, StartError } from '../src/core/errors.ts';
 import { filesIn } from '../src/core/files.ts';
 import { PROJECT_NAME } from '../src/core/project.ts';
-import { editFile, npm, takeOut } from './take-out.ts';
+import { editFile, npm, takeOut, withoutSection } from './take-out.ts';
 
 const TEMPLATE_ONLY = ['scripts/template', 'test/template', '.packed'];
 
@@ -55,9 +55,7 @@ function stopBeingTheTemplate(name: string): void {
   editFile('.gitignore', (text) => text.replace(/^\.packed\/\n/m, ''));
   for (const file of ['README.md', ...filesIn('docs', '.md').map((each) => `docs/${each}`)]) {
     editFile(file, (text) =>
-      text
-        .replace(/<!-- template -->.*?<!-- \/template -->\n*/gs, '')
-        .replace(new RegExp(`\\b${PROJECT_NAME}`, 'gi'), name),
+      withoutSection(text, 'template').replace(new RegExp(`\\b${PROJECT_NAME}`, 'gi'), name),
     );
   }
 }

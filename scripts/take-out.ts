@@ -17,6 +17,11 @@ export function editFile(path: string, edit: (text: string) => string): void {
   writeFileSync(path, edit(readFileSync(path, 'utf8')));
 }
 
+/** Markdown without what stands between `<!-- name -->` and `<!-- /name -->`. */
+export function withoutSection(text: string, name: string): string {
+  return text.replace(new RegExp(`<!-- ${name} -->.*?<!-- /${name} -->\n*`, 'gs'), '');
+}
+
 /**
  * Deletes files and folders, with the npm scripts that ran them, the README's rows about them, and
  * the packages that only they imported. Returns the names of those packages.

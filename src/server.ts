@@ -1,35 +1,29 @@
 import type { FastifyInstance } from 'fastify';
 import { buildApp } from './app.ts';
 import type { Config } from './config.ts';
-import { migrate } from './core/db/migrations/run.ts';
+import { MIGRATIONS_FOLDER, migrate } from './core/db/migrations/run.ts';
 import { addressOf, codeOf, messageOf, StartError } from './core/errors.ts';
+import { prepareDrain } from './core/http/drain.ts';
 import { closeServices, directDatabaseUrl, openServices } from './core/services.ts';
 import { stopSignal } from './core/stop-signal.ts';
-
-const DRAIN_MS = 8000;
 
 /** Migrates, listens, and returns once a stop signal has come and the app has drained. */
 export async function serve(config: Config): Promise<void> {
   const stopped = stopSignal();
-  for (const script of await migrate(directDatabaseUrl(config))) console.log(`Applied ${script}`);
+  const applied = await migrate(directDatabaseUrl(config), MIGRATIONS_FOLDER, { holdEmpty: true });
+  for (const script of applied) console.log(`Applied ${script}`);
 
   const services = await openServices(config);
   try {
     const app = await buildApp(services);
+    const drain = prepareDrain(app);
     await listen(app, config);
     await announce(app, config);
     await stopped;
-    await drain(app);
+    await drain();
   } finally {
     await closeServices(services);
   }
-}
-
-async function drain(app: FastifyInstance): Promise<void> {
-  // A kept-alive connection would otherwise stay open after its last reply.
-  setInterval(() => app.server.closeIdleConnections(), 100).unref();
-  setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
-  await app.close();
 }
 
 async function listen(app: FastifyInstance, { HOST, PORT }: Config): Promise<void> {

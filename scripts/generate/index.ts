@@ -55,7 +55,7 @@ async function generate(): Promise<void> {
   execFileSync('biome', ['check', '--write', ...code], { stdio: 'pipe' });
   execFileSync(process.execPath, ['scripts/setup.js'], { stdio: 'pipe' });
   console.log(
-    `${list}\nStart the app, and open /${names.slug}. The names in locales/ are in English: translate them.`,
+    `${list}\nIts pages are at /${names.slug}. The names in locales/ are in English: translate them.`,
   );
 }
 

@@ -17,6 +17,7 @@ async function project(files) {
     write,
     remove: (name) => rmSync(join(folder, name)),
     migrate: () => migrate(url, folder),
+    start: () => migrate(url, folder, { holdEmpty: true }),
     undo: () => undo(url, folder),
     info: () => info(url, folder),
     sql: (text) => sql(url, text),
@@ -92,6 +93,13 @@ test('a repeatable script runs again when it changes', async () => {
   assert.deepEqual(await db.migrate(), ['R__view.sql']);
   assert.deepEqual(await db.sql('select n from v'), [{ n: 2 }]);
   assert.equal((await db.history()).length, 2);
+});
+
+test('a start leaves a new migration alone until something is written in it', async () => {
+  const db = await project({ 'V1__a.sql': 'select 1', 'V2__new.sql': '' });
+  assert.deepEqual(await db.start(), ['V1__a.sql']);
+  db.write({ 'V2__new.sql': 'select 2' });
+  assert.deepEqual(await db.start(), ['V2__new.sql']);
 });
 
 test('undo makes the highest version pending again', async () => {

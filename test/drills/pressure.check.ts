@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { connect } from 'node:net';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
@@ -30,6 +31,8 @@ test('SIGTERM under load: requests in flight finish, streams close, and the proc
     4,
     async () => (await statusAt(app, token, '/api/sessions')) === 200,
   );
+  // As a browser opens one in advance.
+  connect(app.PORT, '127.0.0.1').on('error', () => {});
   await sleep(300);
 
   const unblock = await blockUsers(settings);

@@ -66,7 +66,7 @@ export function viewFiles({ slug, one }: Names, fields: Field[]): Record<string,
       `\n    {{includeTemplate "_parts/version" record=${one} details="${slug}/_details"}}`,
       path,
     ),
-    _fields: fields.map((field) => `${control(slug, field)}\n`).join(''),
+    _fields: fields.map((field, index) => `${control(slug, field, index === 0)}\n`).join(''),
     _show: `<section class="medium">
   <header class="heading">
     <h1>${title(one)}</h1>
@@ -99,7 +99,7 @@ function shown(slug: string, { type, name, optional }: Field): string {
   return optional ? `{{#if (eq ${value} null)}}–{{else}}${present}{{/if}}` : present;
 }
 
-function control(slug: string, field: Field): string {
+function control(slug: string, field: Field, isFirst: boolean): string {
   const { type, name, optional, choices } = field;
   const labelled = `name="${name}" label="${slug}.fields.${name}"`;
   if (isCheckbox(field)) return `{{includeTemplate "_parts/checkbox" ${labelled}}}`;
@@ -111,6 +111,7 @@ function control(slug: string, field: Field): string {
     labelled,
     options[type] ?? field.control,
     optional ? 'optional=true' : 'required=true',
+    isFirst && 'autofocus=true',
   ];
   return `{{includeTemplate "_parts/field" ${settings.filter(Boolean).join(' ')}}}`;
 }

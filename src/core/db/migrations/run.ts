@@ -15,12 +15,22 @@ interface Step {
   historySql: string;
 }
 
-/** Applies what is pending, and returns the names of those files. */
-export async function migrate(url: string, folder = MIGRATIONS_FOLDER): Promise<string[]> {
+/**
+ * Applies what is pending, and returns the names of those files. `holdEmpty` leaves the newest
+ * version alone while it is empty: once applied, it could no longer be written.
+ */
+export async function migrate(
+  url: string,
+  folder = MIGRATIONS_FOLDER,
+  { holdEmpty = false } = {},
+): Promise<string[]> {
   const scripts = readScripts(folder);
+  const newest = scripts.findLast(({ kind }) => kind === 'V');
+  const held = holdEmpty && !newest?.sql.trim() ? newest : undefined;
   return runSteps(url, (history) =>
     requireSound(statusOfAll(scripts, history.applied))
       .filter((status) => status.state === 'pending')
+      .filter(({ script }) => script !== held)
       .map(({ script }) => ({ script, historySql: history.sqlToRecord(script) })),
   );
 }
