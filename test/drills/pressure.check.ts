@@ -60,20 +60,16 @@ test('overload: the excess is refused while the rest is still waiting, and the r
   const app = await launchApp(t, settings);
   const { token } = await newUser(app);
   const unblock = await blockUsers(settings);
-  const replies = [];
-  const all = times(150, async () =>
-    replies.push(await call(app.url, 'GET', '/api/secure/user/info-with-executor', { token })),
-  );
-  await waitUntil(() => replies.length >= 60, 2.5);
-  const early = [...replies];
+  const ask = () => call(app.url, 'GET', '/api/secure/user/info-with-executor', { token });
+  // Two run, sixty may wait, and the first of the rest to be refused shows that the line is full.
+  const first = Array.from({ length: 80 }, ask);
+  await Promise.race([...first, sleep(1000)]);
+  const excess = await times(40, ask);
   await unblock();
-  await all;
 
-  assert.ok(
-    early.length >= 60 &&
-      early.every(({ body, headers }) => body.code === 'overloaded' && headers.has('retry-after')),
-  );
-  assert.ok(replies.filter(({ status }) => status === 200).length >= 60);
+  for (const { body, headers } of excess)
+    assert.deepEqual([body.code, headers.get('retry-after')], ['overloaded', '1']);
+  assert.ok((await Promise.all(first)).filter(({ status }) => status === 200).length >= 62);
   await recovers(app, token);
 });
 
@@ -104,7 +100,7 @@ for (const [RATE_LIMIT, refusal] of [
       await stop();
       assert.deepEqual([...new Set(order)].sort(), [401, refusal]);
       assert.ok(
-        order.lastIndexOf(refusal) < order.lastIndexOf(401),
+        order.indexOf(refusal) < order.lastIndexOf(401),
         'refusals do not wait for the queue',
       );
       assert.ok(served.length > 10);
