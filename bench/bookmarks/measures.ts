@@ -24,8 +24,8 @@ async function collection(stage: Stage, count: number) {
 
 export async function throughput(stage: Stage): Promise<void> {
   const { target } = await collection(stage, 1000);
-  const floor = await stage.launch('bench/bookmarks/baselines/floor.ts');
-  const conventional = await stage.launch('bench/bookmarks/baselines/conventional.ts');
+  const floor = await stage.launch('node', 'bench/bookmarks/baselines/floor.ts');
+  const conventional = await stage.launch('node', 'bench/bookmarks/baselines/conventional.ts');
   const rate = (path: string, port?: number) => async () =>
     (await drive(target(path, undefined, port), { connections: 16, seconds: 2 })).perSecond;
   const results = await inRounds({
@@ -157,6 +157,8 @@ export async function memory(stage: Stage): Promise<void> {
   const { target } = await collection(stage, 1000);
   const app = await stage.launchApp();
   const list = target('/api/bookmarks', undefined, app.port);
+  // Hashing passwords takes the most memory of anything that an idle app has done.
+  for (let count = 0; count < 4; count++) await stage.newMember(app.url);
   await drive(list, { connections: 1, requests: 1 });
   const atStart = app.megabytes();
   await sleep(30_000);
@@ -164,7 +166,7 @@ export async function memory(stage: Stage): Promise<void> {
     'Memory after 30 s idle, MB',
     app.megabytes(),
     { atMost: 170 },
-    `${Math.round(atStart)} just after the start`,
+    `${Math.round(atStart)} before the pause`,
   );
 
   const sizes: number[] = [];

@@ -14,8 +14,11 @@ import { urlKey } from '../../src/features/bookmarks/url.ts';
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 export type Member = { id: string; token: string };
 
-// The heap limits of `npm start`. The baselines run without them, since they are faster so.
-const NODE_FLAGS = manifest.scripts.start.match(/--\S+/g) ?? [];
+// Node with the memory settings of `npm start`. The baselines are faster without them.
+const APP_COMMAND = manifest.scripts.start
+  .replace('scripts/start.ts', 'src/main.ts')
+  .split(' ')
+  .slice(1);
 
 const Token = z.object({ token: z.string() });
 const Claims = z.object({ sub: z.string(), jti: z.string() });
@@ -31,10 +34,16 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   const children: ChildProcess[] = [];
   process.on('exit', () => children.map((child) => child.kill()));
 
-  async function launch(...args: string[]) {
+  async function launch(command: string, ...args: string[]) {
     const port = await freePort();
-    const env = { ...settings, ...urls, HOST: '127.0.0.1', PORT: String(port) };
-    const child = spawn(process.execPath, args, {
+    const env = {
+      PATH: process.env.PATH,
+      ...settings,
+      ...urls,
+      HOST: '127.0.0.1',
+      PORT: String(port),
+    };
+    const child = spawn(command, args, {
       env,
       stdio: ['ignore', 'ignore', 'inherit'],
     });
@@ -46,17 +55,17 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
     return { port, url: `http://127.0.0.1:${port}`, megabytes, stop: () => child.kill() };
   }
 
-  const launchApp = () => launch(...NODE_FLAGS, 'src/main.ts');
+  const launchApp = () => launch('env', ...APP_COMMAND);
   const app = await launchApp();
   const redis = await connectRedis(urls.REDIS_URL);
   const db = new pg.Client(urls.DATABASE_URL);
   await db.connect();
 
-  async function newMember(): Promise<Member> {
+  async function newMember(url = app.url): Promise<Member> {
     const username = `${randomBytes(8).toString('hex')}@example.com`;
     const body = JSON.stringify({ name: 'Bench', email: username, password: username });
     const post = (path: string, body: string) =>
-      fetch(`${app.url}/api/auth/${path}`, {
+      fetch(`${url}/api/auth/${path}`, {
         method: 'POST',
         body,
         headers: { 'content-type': 'application/json' },
