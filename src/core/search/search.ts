@@ -3,13 +3,13 @@ import type { Database } from '../db/database.ts';
 import { type Order, type Page, PageQuery } from '../db/paging.ts';
 import { columnsOf } from '../db/row-mapper.ts';
 import { line, repeatable } from '../fields.ts';
-import { Tag } from '../tags/schema.ts';
+import { MAX_TAGS, Tag } from '../tags/schema.ts';
 import { conditionsFor } from './conditions.ts';
 import { parseTerms, type Term } from './terms.ts';
 
 export const SearchQuery = PageQuery.extend({
   q: line(2048).default('').describe('Words, "a phrase", #tag and -word'),
-  tag: repeatable(z.array(Tag).max(100)).describe('Tags that must all be present'),
+  tag: repeatable(z.array(Tag).max(MAX_TAGS)).describe('Tags that must all be present'),
 });
 export type SearchQuery = z.output<typeof SearchQuery>;
 
