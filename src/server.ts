@@ -17,6 +17,8 @@ export function serve(config: Config, options: Partial<AppOptions> = {}): Promis
   return withServices(config, async (services) => {
     const app = await buildApp(services, options);
     const drain = prepareDrain(app);
+    await app.ready();
+    dropStartGarbage();
     await listen(app, config);
     await announce(app, config);
     await stopSignal();
@@ -52,8 +54,12 @@ async function withServices(
   }
 }
 
+/** Starting leaves tens of megabytes, which V8 would keep for as long as the app is idle. */
+function dropStartGarbage(): void {
+  globalThis.gc?.({ type: 'major', execution: 'sync', flavor: 'last-resort' });
+}
+
 async function listen(app: FastifyInstance, { HOST, PORT }: Config): Promise<void> {
-  await app.ready();
   try {
     await app.listen({ host: HOST, port: PORT });
   } catch (error) {

@@ -76,6 +76,17 @@ function createClient(url: string): RedisClient {
   return new Redis({ ...redisOptions, ...CLIENT, ...sentinel, retryStrategy });
 }
 
+/**
+ * Sends the commands of this turn of the event loop in one write, which costs more than they do.
+ * ioredis's auto-pipelining would build a pipeline each time, and that costs what it saves.
+ */
+export function gatherWrites(redis: RedisClient): void {
+  if (!(redis instanceof Redis) || redis.status !== 'ready' || redis.stream.writableCorked) return;
+  const { stream } = redis;
+  stream.cork();
+  setImmediate(() => stream.uncork());
+}
+
 /** A replica answers PING, but cannot revoke a sign-in. Deleting nothing is a write that costs nothing. */
 export function checkWritable(redis: RedisClient): Promise<unknown> {
   return redis.del(`${PROJECT_NAME}:nothing`);

@@ -21,7 +21,8 @@ declare module 'fastify' {
   }
 }
 
-const FRESH_FOR_MS = 25;
+// On a busy instance every read waits a little, and asking twice for each would add to the load.
+const FRESH_FOR_MS = { read: 100, write: 25 };
 
 // Such a page is nothing but a form for a change.
 const FORM_PAGE = /^(?!\/api\/).*\/(new|edit)$/;
@@ -89,8 +90,9 @@ export async function checkAccessIfStale(
   if (isStale(request)) await checkAccessAgain(request, services);
 }
 
-function isStale({ auth, authAskedAt }: FastifyRequest): boolean {
-  return auth !== null && performance.now() - authAskedAt > FRESH_FOR_MS;
+function isStale({ auth, authAskedAt, method }: FastifyRequest): boolean {
+  const age = performance.now() - authAskedAt;
+  return auth !== null && age > FRESH_FOR_MS[isSafeMethod(method) ? 'read' : 'write'];
 }
 
 function checkAccess(request: FastifyRequest): void {

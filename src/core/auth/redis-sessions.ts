@@ -1,6 +1,6 @@
 import type { ChainableCommander } from 'ioredis';
 import { PROJECT_NAME } from '../project.ts';
-import { orUnavailable, type RedisClient } from '../redis.ts';
+import { gatherWrites, orUnavailable, type RedisClient } from '../redis.ts';
 import { Session, type SessionStore } from './session.ts';
 
 // Scripts check and write in one step, so neither can bring back a session that was just revoked.
@@ -29,6 +29,7 @@ export function redisSessions(redis: RedisClient, generation = ''): SessionStore
   }
 
   async function get(userId: string, id: string): Promise<Session | null> {
+    gatherWrites(redis);
     const fields = await orUnavailable(redis.hgetall(sessionKey(userId, id)));
     if (!fields.user) return null;
     return Session.parse({

@@ -35,6 +35,8 @@ function isOutdatedPlan(error: unknown): boolean {
   );
 }
 
+const isWithheld = (row: unknown[]): boolean => row.every((value) => value === null);
+
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
 export function createExecutor(send: Send, prepare = true) {
   async function run(sql: string, parameters: Parameters, { replan, slow }: Options = {}) {
@@ -102,11 +104,13 @@ export function createExecutor(send: Send, prepare = true) {
     paging: Paging & Options,
   ): Promise<Page<z.output<S>>> {
     const keyset = keysetQuery(sql, paging);
-    const { rows, columns } = await run(
-      keyset.sql,
-      { ...parameters, ...keyset.parameters },
-      paging,
-    ).catch((error: unknown) => rejectBadCursor(error, paging));
+    const read = (statement: string) =>
+      run(statement, { ...parameters, ...keyset.parameters }, paging).catch((error: unknown) =>
+        rejectBadCursor(error, paging),
+      );
+    const quick = keyset.smallRowsSql && (await read(keyset.smallRowsSql));
+    const { rows, columns } =
+      quick && !quick.rows.some(isWithheld) ? quick : await read(keyset.sql);
     const shown = rows.slice(0, paging.limit);
     const hasMore = rows.length > paging.limit || shown.at(-1)?.[columns.indexOf(ENDS_EARLY)];
     const last = hasMore ? shown.at(-1) : undefined;

@@ -20,6 +20,7 @@ export type Page<Item> = { items: Item[]; nextCursor: string | null };
 
 const USUAL_LIMIT = 50;
 const PAGE_BYTES = 512 * 1024;
+const SMALL_ROW_BYTES = Math.floor(PAGE_BYTES / USUAL_LIMIT);
 
 /** The column that is true in the row that fills a page, if more rows follow. */
 export const ENDS_EARLY = '_ends_early';
@@ -38,7 +39,16 @@ export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: 
 
 const quoted = (column: string): string => `"${column.replaceAll('"', '""')}"`;
 
-export function keysetQuery(sql: string, paging: Paging): { sql: string; parameters: Parameters } {
+/** Two statements for the rows of a page, and one more. Neither sends more than a page may hold. */
+interface KeysetQuery {
+  /** It ends with the row that fills the page. */
+  sql: string;
+  /** Quicker, for a usual limit. A row that is larger than its share of a page is all null. */
+  smallRowsSql: string | null;
+  parameters: Parameters;
+}
+
+export function keysetQuery(sql: string, paging: Paging): KeysetQuery {
   const { orderBy, descending, cursor, limit, sample, select } = paging;
   const columns = orderBy.map(quoted);
   const fetched = select ? [...new Set([...select, ...orderBy])].map(quoted) : '*';
@@ -52,11 +62,16 @@ export function keysetQuery(sql: string, paging: Paging): { sql: string; paramet
     : ordered;
   // The row past the limit tells whether there is a next page. Postgres keeps no plan for a
   // limit that it cannot see, so the usual one is written out.
-  const limited = `select ${fetched} from ${rows} limit ${limit === USUAL_LIMIT ? USUAL_LIMIT + 1 : ':_limit'}`;
+  const items = `(select ${fetched} from ${rows} limit ${limit === USUAL_LIMIT ? USUAL_LIMIT + 1 : ':_limit'}) as _item`;
+  const size = sizeOf(select);
+  const smallRows = `select small.* from ${items}
+    left join lateral (select _item.* where ${size} < ${SMALL_ROW_BYTES}) as small on true
+    order by ${order.map((column) => `_item.${column}`)}`;
   return {
+    smallRowsSql: limit <= USUAL_LIMIT ? smallRows : null,
     sql: `select ${fetched}, case when _bytes >= ${PAGE_BYTES} then _followed end as ${ENDS_EARLY} from (
       select *, sum(_size) over so_far as _bytes, lead(true) over so_far as _followed
-      from (select *, ${sizeOf(select)} as _size from (${limited}) as _item offset 0) as sized
+      from (select *, ${size} as _size from ${items} offset 0) as sized
       window so_far as (order by ${order} rows unbounded preceding)
     ) as summed where _bytes - _size < ${PAGE_BYTES} order by ${order}`,
     parameters: {

@@ -9,6 +9,7 @@ const TERM = /(-?)(#?)(?:["“”„]([^"“”]*)(["“”]?)|(\S+))/g;
 
 /** Words, `"a phrase"`, `#tag`, `#"a tag"`, and `-` before any of them. Nothing is an error. */
 export function parseTerms(query: string): Term[] {
+  if (!query) return [];
   const terms = Array.from(
     query.matchAll(TERM),
     ([, minus, hash, quoted, closed, word]): Term => ({

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { checkAccessIfStale } from '../auth/access.ts';
 import { whenOver } from '../http/caller.ts';
@@ -33,7 +33,7 @@ export function addFairShare(app: FastifyInstance): void {
   app.addHook('onSend', (request, reply, payload, done) => {
     // How slowly a caller reads is no reason for their other requests to wait.
     request.endTurn?.();
-    if (Buffer.isBuffer(payload) && payload.length > LARGE_BYTES) {
+    if ((typeof payload === 'string' || Buffer.isBuffer(payload)) && payload.length > LARGE_BYTES) {
       noteUnread(reply);
       restAfter(request);
     }
@@ -75,7 +75,11 @@ export async function inCallersTurn(
 
 /** Comes between a route's work and the making of its reply, which nothing can interrupt. */
 export async function beginReply(request: FastifyRequest): Promise<void> {
-  while (rests.size > 0 && rests.has(callerOf(request))) await rests.get(callerOf(request));
+  while (rests.size > 0 && rests.has(callerOf(request))) {
+    await rests.get(callerOf(request));
+    // Those that waited go on one by one, so that each meets the rest after the one before.
+    await nextTurn();
+  }
   request.replyBegunAt = performance.now();
 }
 

@@ -61,12 +61,12 @@ export function addHeaders(app: FastifyInstance): void {
     const ownCaching = reply.getHeader('cache-control');
     const isForAnyone = !request.auth && isSafeMethod(request.method);
     if (!ownCaching) reply.header('cache-control', isForAnyone ? 'private, no-cache' : 'no-store');
-    if (typeof payload !== 'string') return done();
+    // A program may keep what no browser should, so only a route's own `no-store` spares the hash.
+    if (typeof payload !== 'string' || ownCaching === 'no-store') return done();
 
     // Once, where its length, its hash and the socket would each encode it.
     const bytes = Buffer.from(payload);
-    // A program may keep what no browser should, so only a route's own `no-store` spares the hash.
-    if (ownCaching === 'no-store' || !isUnchanged(request, reply, bytes)) return done(null, bytes);
+    if (!isUnchanged(request, reply, bytes)) return done(null, bytes);
     reply.code(304);
     done(null, noBody());
   });

@@ -3,7 +3,8 @@ import type { OwnerPrefix } from '../../core/auth/owner.ts';
 import { notFound, Problem } from '../../core/http/problem.ts';
 import type { Context, Resolver } from '../../core/http/route.ts';
 import { withLockedUser } from '../accounts/index.ts';
-import { findAsOwner, findBySlug, findTeam, lockTeam } from './repository.ts';
+import { findAsOwner } from './owner-lookup.ts';
+import { findBySlug, findTeam, lockTeam } from './repository.ts';
 import type { Team } from './schema.ts';
 
 export const teamPrefix: OwnerPrefix = {

@@ -1,5 +1,4 @@
 import { randomUUIDv7 } from 'node:crypto';
-import { z } from 'zod';
 import type { Database } from '../../core/db/database.ts';
 import { everyRow, type Order, type Page, type PageQuery } from '../../core/db/paging.ts';
 import { Team } from './schema.ts';
@@ -9,24 +8,11 @@ import { isSlug } from './slug.ts';
 const TEAMS_OF_USER = `select id, name, slug, role, created_at
   from teams join team_roles on team_id = id where user_id = :userId`;
 
-const AsOwner = z.object({ id: z.string(), name: z.string(), canWrite: z.boolean() });
-
 const BY_NAME: Order = { orderBy: ['name', 'id'] };
 
 export async function findBySlug(db: Database, userId: string, slug: string): Promise<Team | null> {
   if (!isSlug(slug)) return null;
   return db.query.single(Team, `${TEAMS_OF_USER} and slug = :slug`, { userId, slug });
-}
-
-/** Runs for each request below a team's prefix, so it reads no more than that needs. */
-export function findAsOwner(
-  db: Database,
-  userId: string,
-  slug: string,
-): Promise<z.output<typeof AsOwner> | null> {
-  const sql = `select id, name, role <> 'viewer' as can_write
-    from teams join team_roles on team_id = id where user_id = :userId and slug = :slug`;
-  return db.query.single(AsOwner, sql, { userId, slug });
 }
 
 export function findTeam(db: Database, userId: string, id: string): Promise<Team | null> {
