@@ -33,6 +33,21 @@ test('pages of large notes end early, and nothing is lost', async () => {
   assert.ok((await visitor.get(`/u/${user.username}?limit=200`)).text.length < 700_000);
 });
 
+test('one large note among small ones is listed whole, wherever it stands', async () => {
+  const rows = Array.from({ length: 7 }, (_, n) => ({
+    url: `example.org/${n}`,
+    note: 'n'.repeat(n === 3 ? 100_000 : n),
+  }));
+  const { user } = await importFile(JSON.stringify(rows));
+  for (const limit of [1, 2, 3, 4, 50]) {
+    const listed = await allPages(user, `/api/bookmarks?limit=${limit}`);
+    assert.deepEqual(
+      listed.map(({ note }) => note.length),
+      [6, 5, 4, 100_000, 2, 1, 0],
+    );
+  }
+});
+
 test('the short list has its 300 however large they are', async () => {
   const titles = Array.from({ length: 310 }, (_, n) => `t${1000 + n}`);
   const rows = titles.map((title) => ({

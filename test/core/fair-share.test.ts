@@ -14,7 +14,7 @@ import { webUrl } from '../../src/core/web-url.ts';
 import { assertInvalid, startApp, urlOf } from '../support/app.ts';
 import { heldRequest, holdLock, pausedReply } from '../support/held.ts';
 
-const seen = { items: 0, waits: 0, parts: 0 };
+const seen = { items: 0, waits: 0, parts: 0, running: 0, together: 0, begun: [] };
 const Counted = z.number().refine(() => ++seen.items);
 const body = z
   .object({ list: z.array(Counted), tags: Tags, url: webUrl, title: line(20), note: text(100_000) })
@@ -26,11 +26,22 @@ async function wait({ db }) {
 async function* long() {
   for (let part = 0; part < 1000; part++, seen.parts++) yield 'x'.repeat(100_000);
 }
+async function overlap() {
+  seen.together = Math.max(seen.together, ++seen.running);
+  await sleep(10);
+  seen.running--;
+}
+function hog() {
+  seen.begun.push(performance.now());
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+}
 const LARGE = 'x'.repeat(8_000_000);
 const routes = [
   route('POST', '/api/sample', { body, handler() {} }),
   route('POST', '/api/sample/roomy', { body, maxValues: 50_000, handler() {} }),
   route('GET', '/api/sample/wait', { public: true, handler: wait }),
+  route('GET', '/api/sample/overlap', { handler: overlap }),
+  route('GET', '/api/sample/hog', { handler: hog }),
   route('GET', '/api/sample/bulk', { lane: 'bulk', handler: wait }),
   route('GET', '/api/sample/file', { handler: () => download('sample', 'csv', long()) }),
   route('GET', '/api/sample/large', { response: z.string(), handler: () => LARGE }),
@@ -63,6 +74,31 @@ test('one account or address takes half of the pool, and one connection for bulk
       Array(20).fill(204),
     );
   }
+});
+
+test('an account rests for as long as it has held the process', async () => {
+  const user = await newUser();
+  await Promise.all(times(4, () => user.get('/api/sample/hog')));
+  const apart = seen.begun.slice(1).map((time, n) => time - seen.begun[n]);
+  assert.deepEqual(
+    apart.map((ms) => ms > 55),
+    [true, true, true],
+    String(apart),
+  );
+});
+
+test("after a very large reply, that account's turns come one at a time, and none waits for ever", async (t) => {
+  const user = await newUser();
+  await user.get('/api/sample/large');
+  await Promise.all(times(6, () => user.get('/api/sample/overlap')));
+  assert.equal(seen.together, 1);
+
+  const lock = await hold(t);
+  const held = user.get('/api/sample/wait');
+  await lock.awaitWaiters(1);
+  assert.equal((await user.get('/api/secure/user/info')).status, 200);
+  await lock.release();
+  assert.equal((await held).status, 204);
 });
 
 test('what does not fit in the line is refused at once', async (t) => {

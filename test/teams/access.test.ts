@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { findAsOwner } from '../../src/features/teams/owner-lookup.ts';
 import { startApp } from '../support/app.ts';
 import { addOneOfEach, idsIn, MARK, routesOf, rowsOf, send } from '../support/probes.ts';
 import { below, teamOf } from './support.ts';
@@ -186,4 +187,24 @@ test('deleting the team takes all of its rows, and no other', async () => {
   assert.equal((await owner.delete(doomed.api)).status, 204);
   assert.deepEqual(Object.values(await rowsOf(config, doomed.id)).flat(), []);
   assert.deepEqual(await stateOfTeam(), kept);
+});
+
+test('requests that arrive together each get their own team and rights', async () => {
+  const asked = [
+    [owner, team.slug, true],
+    [outsider, team.slug, undefined],
+    [viewer, team.slug, false],
+    [viewer, otherTeam.slug, undefined],
+    [owner, 'none', undefined],
+    [owner, otherTeam.slug, true],
+  ];
+  const found = await Promise.all(asked.map(([user, slug]) => findAsOwner(db, user.id, slug)));
+  assert.deepEqual(
+    found.map((each) => each?.canWrite),
+    asked.map(([, , canWrite]) => canWrite),
+  );
+  assert.deepEqual(
+    found.filter(Boolean).map(({ id }) => id),
+    [team.id, team.id, otherTeam.id],
+  );
 });

@@ -11,6 +11,8 @@ const LANES = {
     running: Math.floor(DATABASE_POOL_SIZE / 2),
     waiting: 500,
   }),
+  /** The same, while the caller counts as costly. It is taken inside a usual turn. */
+  costly: () => ({ running: 1, waiting: 500 }),
   /** Work on a whole collection, which may hold its connection for minutes. */
   bulk: () => ({ running: 1, waiting: 50 }),
   /** A route that calls other routes, each of which takes its own turn. */
@@ -23,16 +25,41 @@ const LANES = {
   download: () => ({ running: 10, waiting: 0 }),
 } satisfies Record<string, (config: Config) => QueueLimits>;
 
-export type Lane = keyof typeof LANES;
+export type Lane = Exclude<keyof typeof LANES, 'costly'>;
+
+// A turn that takes longer is waiting, perhaps for a lock that the caller's next would release.
+const COSTLY = { forMs: 60_000, turnMs: 500 };
 
 const lines = new Map<string, Line>();
+const costly = new Map<string, NodeJS.Timeout>();
 
 export function callerOf(request: FastifyRequest): string {
   return request.auth?.user.id ?? networkOf(request);
 }
 
 /** Waits for the caller's turn, and returns the way to end it. A full lane answers 429. */
-export function enterLane(reply: FastifyReply, lane: Lane): Promise<() => void> {
+export async function enterLane(reply: FastifyReply, lane: Lane): Promise<() => void> {
+  const leave = await join(reply, lane);
+  if (lane !== 'usual' || !costly.has(callerOf(reply.request))) return leave;
+  const letNextIn = await join(reply, 'costly').catch((error: unknown) => {
+    leave();
+    throw error;
+  });
+  setTimeout(letNextIn, COSTLY.turnMs).unref();
+  return () => {
+    letNextIn();
+    leave();
+  };
+}
+
+/** For a while, the caller's usual turns come one at a time. */
+export function countAsCostly(request: FastifyRequest): void {
+  const caller = callerOf(request);
+  clearTimeout(costly.get(caller));
+  costly.set(caller, setTimeout(() => costly.delete(caller), COSTLY.forMs).unref());
+}
+
+function join(reply: FastifyReply, lane: keyof typeof LANES): Promise<() => void> {
   if (isOver(reply)) return Promise.reject(callerLeft());
   const key = `${lane} ${callerOf(reply.request)}`;
   const line = lines.get(key) ?? new Line(LANES[lane](reply.server.services.config));

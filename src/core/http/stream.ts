@@ -4,6 +4,7 @@ import { checkAccessAgain } from '../auth/access.ts';
 import { pacer } from '../pace.ts';
 import { whenOver } from './caller.ts';
 import { inLane, stayInLane } from './lanes.ts';
+import { beginStretch } from './rests.ts';
 import type { Responder } from './route.ts';
 
 type Part = string | Buffer;
@@ -47,6 +48,7 @@ async function* piecesFrom(
 
 /** Empty at the end. */
 async function nextPiece(request: FastifyRequest, source: AsyncIterator<Part>): Promise<Part[]> {
+  await beginStretch(request);
   const piece: Part[] = [];
   for (let length = 0; length < PIECE_LENGTH; ) {
     const { done, value } = await source.next();

@@ -1,6 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { invalidField, Problem } from '../http/problem.ts';
+import { beginStretch } from '../http/rests.ts';
 import { limitJsonValues, MAX_VALUES } from '../http/value-limit.ts';
+import { LARGE_BYTES } from './fair-share.ts';
 import { parseForm } from './form-body.ts';
 
 declare module 'fastify' {
@@ -56,6 +58,8 @@ function addParsers(
       { parseAs: 'buffer' },
       async (request: FastifyRequest, bytes: Buffer) => {
         onBytes?.(request, bytes);
+        // However short, since several that arrive together add up.
+        if (bytes.length > LARGE_BYTES) await beginStretch(request, 0);
         return parse(
           bytes.toString(),
           request.routeOptions.config.maxValues ?? MAX_VALUES,

@@ -5,6 +5,7 @@ import { type Endpoint, fillPath } from '../http/endpoint.ts';
 import { etagOf, isRecord } from '../http/etag.ts';
 import { negotiator } from '../http/negotiation.ts';
 import { notFound } from '../http/problem.ts';
+import { beginAllowedStretch, beginStretch } from '../http/rests.ts';
 import type { PublicContext, Responder, Route } from '../http/route.ts';
 import { validate } from '../http/validation.ts';
 import { isSearching, showFormAgain, showFormUnsaved } from '../pages/forms.ts';
@@ -12,7 +13,7 @@ import { inTransaction } from '../services.ts';
 import { bodyOf, keepRawBodies, leaveBodiesUnread } from './bodies.ts';
 import { contextOf } from './context.ts';
 import { toEndpoint } from './endpoints.ts';
-import { beginReply, inCallersTurn } from './fair-share.ts';
+import { inCallersTurn } from './fair-share.ts';
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -58,6 +59,8 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
       resolved[name] = await resolver(scoped);
       if (resolved[name] === null) throw notFound();
     }
+    // A transaction does not rest, as it would keep its connection and its locks meanwhile.
+    if (endpoint.resolve && !endpoint.transactional) await beginAllowedStretch(request);
     if (endpoint.form && !endpoint.upload && isSearching(request.body))
       return showFormUnsaved(endpoint.form, resolved, request.body);
     const query = endpoint.query && validate(endpoint.query, request.query);
@@ -74,11 +77,13 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
     if (!endpoint.form) throw error;
     result = showFormAgain(endpoint.form, resolved, error);
   }
-  await beginReply(request);
+  await beginStretch(request);
   if (isResponder(result)) return result(context);
   const shown = endpoint.shape?.withLinks(request, narrow?.(result));
   if (endpoint.kind === 'short') return reply.send({ success: true, result: shown });
-  if (isRecord(result)) describeRecord(endpoint, reply, result);
+  // A whole record that is read gets the same ETag from its body, and need not be written twice.
+  const isReadWhole = request.method === 'GET' && shown === result && !endpoint.status;
+  if (isRecord(result) && !isReadWhole) describeRecord(endpoint, reply, result);
   return reply.code(endpoint.status ?? (narrow ? 200 : 204)).send(shown);
 }
 

@@ -1,5 +1,5 @@
 import { pipeline } from 'node:stream';
-import { type CsvError, type Options, type Parser, parse } from 'csv-parse';
+import { type Options, type Parser, parse } from 'csv-parse';
 import { MAX_RECORD_LENGTH, type Remark, TOO_LONG } from './entry.ts';
 import type { TextFile } from './text-file.ts';
 
@@ -14,6 +14,9 @@ const MAX_CELLS = 16_384;
 const UNCLOSED: Remark = { key: 'core.import.unclosed_quote' };
 // Stands for a line that is too long to hold. A file's text has no NUL.
 const LEFT_OUT = '\0left out\0';
+// A last line, with a quote that closes any that is open. The parser's own error for that would
+// take long to make, as it copies the whole row.
+const END = '\0end\0';
 
 type Text = AsyncIterable<string>;
 
@@ -25,25 +28,22 @@ export async function* readRows(
   const read = (text: Text, options: Options) =>
     parseRows(text, { ...layout, skip_records_with_error: true, ...options });
   let unclosedQuote = false;
-  const on_skip = (error?: CsvError) => {
-    unclosedQuote ||= error?.code === 'CSV_QUOTE_NOT_CLOSED';
-    return undefined;
-  };
-
   let [lines, sinceRow] = [0, 0];
   async function* untilRunaway(text: Text): Text {
     for await (const piece of text) {
       yield piece;
       sinceRow += piece.length;
-      if (sinceRow > 2 * MAX_RECORD_LENGTH) return;
+      if (sinceRow > 2 * MAX_RECORD_LENGTH) break;
     }
+    yield `\n${END}"`;
   }
   const rows: AsyncIterable<{ record: string[]; raw: string }> = read(
     untilRunaway(withoutLongLines(file)),
-    { raw: true, on_skip },
+    { raw: true },
   );
   for await (const { record, raw } of rows) {
-    if (sinceRow > 2 * MAX_RECORD_LENGTH) break;
+    unclosedQuote = sinceRow > 2 * MAX_RECORD_LENGTH || Boolean(record.at(-1)?.endsWith(END));
+    if (unclosedQuote || record[0] === `${END}"`) break;
     sinceRow = 0;
     lines += countLines(raw);
     // A later quote, which was meant to open a cell, has ended it.
@@ -53,7 +53,7 @@ export async function* readRows(
       yield* whole(read(file.inPieces(raw.slice(raw.indexOf('\n') + 1)), {}));
     } else yield raw.length > MAX_RECORD_LENGTH || raw.includes(LEFT_OUT) ? TOO_LONG : record;
   }
-  if (!unclosedQuote && sinceRow <= 2 * MAX_RECORD_LENGTH) return;
+  if (!unclosedQuote) return;
   yield UNCLOSED;
   yield* whole(read(withoutLongLines(file), { quote: false, from_line: lines + 2 }));
 }

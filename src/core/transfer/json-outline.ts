@@ -43,8 +43,14 @@ interface Frame {
   /** A record's key has a value here, or even a URL. */
   evidence: 'none' | 'key' | 'url';
   name: string;
-  holders: Pick<Frame, 'under' | 'place' | 'found' | 'isList'>[];
+  holders: Holder[];
   otherKeys: string[];
+}
+
+/** A value of an object that is a record, or has some. */
+interface Holder extends Pick<Frame, 'under' | 'place' | 'found' | 'isList'> {
+  /** Its key says that it holds records. */
+  isDeclared: boolean;
 }
 
 const MAX_DEPTH = 250;
@@ -138,11 +144,12 @@ export class Outline implements JsonListener {
     }
     const isListed = parent.isList || found === 'list' || parent.found === 'list';
     parent.found = isListed ? 'list' : 'records';
-    if (!parent.isList && parent.holders.push({ found, under, place, isList }) > MAX_RECORDS)
-      throw tooManyRecords();
+    if (parent.isList) return;
+    const holder = { found, under, place, isList, isDeclared: this.#holds(frame) };
+    if (parent.holders.push(holder) > MAX_RECORDS) throw tooManyRecords();
   }
 
-  #holds({ under }: Pick<Frame, 'under'>): boolean {
+  #holds({ under }: Frame): boolean {
     return this.#signs.holdsRecords(nameOf(under));
   }
 
@@ -166,7 +173,7 @@ export class Outline implements JsonListener {
   #isRecord({ evidence, found, holders }: Frame, isItem: boolean, isOutermost: boolean): boolean {
     if (isOutermost) return evidence !== 'none' && found !== 'list';
     if (evidence === 'url') return true;
-    if (holders.some((each) => each.found === 'list' && this.#holds(each))) return false;
+    if (holders.some((each) => each.found === 'list' && each.isDeclared)) return false;
     // As in {"title": …, "content": {"url": …}}.
     const wrapsOne = isItem && holders.length === 1 && holders[0]?.found === 'record';
     return evidence === 'key' || wrapsOne;
@@ -174,14 +181,18 @@ export class Outline implements JsonListener {
 
   /** Beside a list of records, a lone object that looks like one is its owner or its source. */
   #settleFolder(frame: Frame, isItem: boolean, isOutermost: boolean): void {
-    const lists = frame.holders.filter(({ found }) => found === 'list');
-    const declared = isOutermost ? frame.holders.filter((each) => this.#holds(each)) : [];
-    const kept = new Set([declared, lists, frame.holders].find(({ length }) => length > 0));
-    for (const holder of frame.holders) {
-      if (!kept.has(holder)) {
+    const { holders } = frame;
+    const preferences = [
+      ({ isDeclared }: Holder) => isOutermost && isDeclared,
+      ({ found }: Holder) => found === 'list',
+    ];
+    const isKept = preferences.find((prefers) => holders.some(prefers)) ?? (() => true);
+    const keepsSeveral = holders.findIndex(isKept) !== holders.findLastIndex(isKept);
+    for (const holder of holders) {
+      if (!isKept(holder)) {
         holder.place.isDropped = true;
         this.#leaveOut(holder.under);
-      } else if (holder.isList && kept.size > 1 && !this.#holds(holder))
+      } else if (holder.isList && keepsSeveral && !holder.isDeclared)
         holder.place.name = holder.under;
     }
     if (isItem && !frame.place.isBuiltIn) frame.place.name = frame.name;

@@ -11,8 +11,8 @@ const UNTRACKED = 'imported_as is not null and import_history is null';
 const valuesOf = (list: string): string => `entry_values(given.${list})`;
 
 /**
- * The stored contact that `given` is, and `how` that is known. Version 0.1 read less of a file, and
- * some headers wrongly, so its imports are also known by what it would have read, or by being like it.
+ * The stored contact that `given` is, and `how` that is known. The first release read less of a
+ * file, and some headers wrongly, so its imports are also known by what it would have read, or by being like it.
  */
 export const MATCH = `(
   (select id, 'content' as how ${OWN} and imported_as = key and ${NOT_A_TWIN}
