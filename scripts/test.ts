@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import pg from 'pg';
 import { exitWithError } from '../src/core/errors.ts';
 import { withEmbedded } from './embedded/index.ts';
 import { freePort } from './embedded/system.ts';
@@ -21,10 +22,11 @@ async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Prom
     // Each test file is a process, which would else compile the whole app again.
     NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE ?? join(DATA_DIR, 'compiled'),
   };
+  if (!process.env.TEST_DATABASE_URL) await skipDiskSyncs(urls.DATABASE_URL);
   const results: boolean[] = [];
   if (nodeTests.length) {
     // Drills and checks start whole servers, and would starve one another.
-    const concurrency = nodeTests.some((path) => path.endsWith('.check.ts')) ? 1 : 2;
+    const concurrency = nodeTests.some((path) => path.endsWith('.check.ts')) ? 1 : 3;
     const flags = [
       '--test',
       `--test-concurrency=${process.env.TEST_CONCURRENCY ?? concurrency}`,
@@ -40,6 +42,15 @@ async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Prom
     results.push(await run('playwright', ['test', ...patterns], { ...env, ...browser }));
   }
   return results.every(Boolean);
+}
+
+/** For the embedded Postgres, whose folder is deleted afterwards. */
+async function skipDiskSyncs(url: string): Promise<void> {
+  const client = new pg.Client(url);
+  await client.connect();
+  await client.query('alter system set fsync = off');
+  await client.query('select pg_reload_conf()');
+  await client.end();
 }
 
 const DATA_DIR = mkdtempSync(join(tmpdir(), 'test-stores-'));

@@ -54,7 +54,7 @@ export const test = base.extend({
       }
       if (!javaScriptEnabled) return;
       const { violations } = await new AxeBuilder({ page })
-        .options({ rules: { 'target-size': { enabled: true } } })
+        .options({ resultTypes: ['violations'], rules: { 'target-size': { enabled: true } } })
         .setLegacyMode()
         .analyze();
       expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);

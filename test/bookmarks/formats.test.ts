@@ -263,3 +263,13 @@ test('the HTML export has each folder once, however many bookmarks there are', a
     .replaceAll('</DL><p>\n', ')');
   assert.equal(outline.split('\n').at(-1), '*a(*b(*))c(*))');
 });
+
+test("a workbook's links that no cell shows are named once", async () => {
+  const formula = `<row><c t="str"><f>HYPERLINK("${url}/3?all","x")</f><v>example.org/3</v></c></row>`;
+  const rows = rowsOf([['URL'], ['Example.org/1'], ['example.org/2']]) + formula;
+  const { imported, warnings } = await importAnew(
+    workbookOf({ Links: rows }, [], '', ['http://example.org/1/', `${url}/2/deeper`]),
+  );
+  assert.deepEqual([imported, warnings.length], [3, 1]);
+  assert.match(reasons(warnings), /read: \S+\/rye\/2\/deeper, \S+\/rye\/3\?all\. /);
+});

@@ -52,13 +52,14 @@ export const rowsOf = (rows) =>
     .join('');
 
 /** An `.xlsx` file of sheets by their names. Style 1 is a date, and style 2 has five digits. */
-export function workbookOf(sheets, strings = [], settings = '') {
+export function workbookOf(sheets, strings = [], settings = '', links = []) {
   const each = (write) => Object.keys(sheets).map(write).join('');
   const shared = strings.map((text) => `<si>${text[0] === '<' ? text : `<t>${text}</t>`}</si>`);
   return zipOf({
     'xl/workbook.xml': `<workbook><workbookPr ${settings}/><sheets>${each((name, n) => `<sheet name="${name}" r:id="r${n}"/>`)}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, n) => `<Relationship Id="r${n}" Target="/xl/worksheets/${n}.xml"/>`)}</Relationships>`,
     'xl/sharedStrings.xml': `<sst>${shared.join('')}</sst>`,
+    'xl/worksheets/_rels/0.xml.rels': `<Relationships>${links.map((link) => `<Relationship Type="a/hyperlink" Target="${link}"/>`).join('')}</Relationships>`,
     'xl/styles.xml':
       '<styleSheet><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>',
     ...Object.fromEntries(

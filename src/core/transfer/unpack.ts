@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { MAX_UPLOAD_BYTES } from '../http/upload.ts';
 import { allowance, bytesIn, firstBytes } from './bytes.ts';
-import { listed, quoted } from './entry.ts';
+import { listed, quoted, type Remark } from './entry.ts';
 import { refuseByMembers, refuseByStart } from './known-formats.ts';
 import { type Archive, HEAD_LENGTH, openTextFile, type TextFile } from './text-file.ts';
 import { isWorkbook, sheetsOf } from './xlsx.ts';
@@ -37,14 +37,20 @@ export async function unpack(upload: FileHandle, options: Options): Promise<Text
   refuseByMembers(members.map(({ name }) => name));
   if (!isWorkbook(members)) return archiveOf(members, options);
   const limited = allowance(MAX_UPLOAD_BYTES);
+  const remarks: Remark[] = [];
   const sheets = await sheetsOf(
     members.map(({ name, bytes }) => ({ name, bytes: limited(bytes) })),
     async (bytes) => (await openTextFile(bytes, 'utf-8', beforePiece)).text(),
+    remarks,
   );
-  return archiveOf(sheets, { ...options, charset: 'utf-8' });
+  return archiveOf(sheets, { ...options, charset: 'utf-8' }, remarks);
 }
 
-async function archiveOf(members: Member[], options: Options): Promise<Archive> {
+async function archiveOf(
+  members: Member[],
+  options: Options,
+  remarks: Remark[] = [],
+): Promise<Archive> {
   const { charset, beforePiece, isWanted } = options;
   const [forReading, forLooking] = [allowance(MAX_UPLOAD_BYTES), allowance(4 * MAX_UPLOAD_BYTES)];
   const [wanted, others]: [Member[], string[]] = [[], []];
@@ -66,9 +72,10 @@ async function archiveOf(members: Member[], options: Options): Promise<Archive> 
   // What is too large or damaged is refused before anything is imported.
   for (const { bytes } of wanted) for await (const _ of bytes()) await beforePiece();
 
+  if (others.length) remarks.push({ key: 'core.import.other_files', values: listed(others) });
   const archive: Archive = {
     isEmpty: wanted.length === 0,
-    remarks: others.length ? [{ key: 'core.import.other_files', values: listed(others) }] : [],
+    remarks,
     async *files() {
       for (const { name, bytes } of wanted)
         yield { ...(await openTextFile(bytes, charset, beforePiece)), name, archive };

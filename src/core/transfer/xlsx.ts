@@ -2,7 +2,8 @@ import { invalidField } from '../http/problem.ts';
 import type { Bytes } from './bytes.ts';
 import { csvRow } from './csv-cells.ts';
 import { fromSerial } from './dates.ts';
-import { MAX_RECORDS } from './entry.ts';
+import { MAX_RECORDS, type Remark } from './entry.ts';
+import { hiddenLinks, MAX_LINKS } from './xlsx-links.ts';
 import { type XmlEvent, xmlEvents } from './xml.ts';
 import type { Member } from './zip.ts';
 
@@ -28,8 +29,15 @@ const BUILT_IN_DATE = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
 export const isWorkbook = (members: Member[]): boolean =>
   members.some(({ name }) => name.toLowerCase() === 'xl/workbook.xml');
 
-/** Each sheet of an `.xlsx` file as CSV, so that whatever reads a table reads it too. */
-export async function sheetsOf(members: Member[], textOf: TextOf): Promise<Member[]> {
+/**
+ * Each sheet of an `.xlsx` file as CSV, so that whatever reads a table reads it too. A sheet that is
+ * read to its end may add to `remarks`.
+ */
+export async function sheetsOf(
+  members: Member[],
+  textOf: TextOf,
+  remarks: Remark[],
+): Promise<Member[]> {
   const byPath = new Map(members.map(({ name, bytes }) => [name.toLowerCase(), bytes]));
   async function* part(path: string): AsyncGenerator<XmlEvent[]> {
     const bytes = byPath.get(path.toLowerCase().replace(/^(\/?xl\/)?/, 'xl/'));
@@ -57,7 +65,12 @@ export async function sheetsOf(members: Member[], textOf: TextOf): Promise<Membe
   const names = new Map(sheets.map((each) => [paths.get(each.get('id')), each.get('name')]));
   return Array.from(names, ([path = '', name = '']) => ({
     name,
-    bytes: () => asCsv(part(path), book),
+    async *bytes() {
+      const ownRelations = path.replace(/[^/]{0,300}$/, '_rels/$&.rels');
+      const links = hiddenLinks(await attributesOf(ownRelations, 'relationship', MAX_LINKS));
+      yield* asCsv(part(path), book, links);
+      remarks.push(...links.remarks());
+    },
   }));
 }
 
@@ -115,7 +128,11 @@ async function formatsIn(part: AsyncIterable<XmlEvent[]>): Promise<string[]> {
   return formats;
 }
 
-async function* asCsv(part: AsyncIterable<XmlEvent[]>, book: Workbook): AsyncGenerator<Buffer> {
+async function* asCsv(
+  part: AsyncIterable<XmlEvent[]>,
+  book: Workbook,
+  links: ReturnType<typeof hiddenLinks>,
+): AsyncGenerator<Buffer> {
   const text = textGatherer();
   let cells: string[] = [];
   let [column, length] = [-1, 0];
@@ -123,9 +140,11 @@ async function* asCsv(part: AsyncIterable<XmlEvent[]>, book: Workbook): AsyncGen
     for (const event of events) {
       text.see(event);
       if (event.kind === 'open') continue;
-      if (event.name === 'c') {
+      if (event.name === 'f') links.seeFormula(event.text);
+      else if (event.name === 'c') {
         column = columnOf(event.attributes.get('r')) ?? column + 1;
         const value = shownIn(event, text.take(), book);
+        links.seeValue(value);
         length += value.length;
         if (value && (column >= MAX_COLUMNS || length > MAX_ROW_LENGTH)) throw tooMuch();
         if (value) cells[column] = value;
