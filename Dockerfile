@@ -29,4 +29,4 @@ RUN npm pkg delete scripts.predb
 USER node
 EXPOSE 8080
 # No shell and no npm in between, so SIGTERM reaches Node. Left alone, V8 sizes its heap by the machine's memory.
-CMD ["node", "--expose-gc", "--max-semi-space-size=16", "--max-old-space-size=1024", "src/main.ts"]
+CMD ["node", "--expose-gc", "--max-semi-space-size=32", "--max-old-space-size=1024", "src/main.ts"]

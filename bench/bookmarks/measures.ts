@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collection } from './collection.ts';
 import { drive, median } from './load.ts';
-import { inRounds, report } from './report.ts';
+import { ratesOf, report } from './report.ts';
 import { asBrowserHtml, makeRows } from './rows.ts';
 import type { Stage } from './stage.ts';
 
@@ -9,13 +9,11 @@ export async function throughput(stage: Stage): Promise<void> {
   const { target } = await collection(stage, 1000);
   const floor = await stage.launch('node', 'bench/bookmarks/baselines/floor.ts');
   const conventional = await stage.launch('node', 'bench/bookmarks/baselines/conventional.ts');
-  const rate = (path: string, port?: number) => async () =>
-    (await drive(target(path, undefined, port), { connections: 16, seconds: 2 })).perSecond;
-  const results = await inRounds({
-    floor: rate('/api/bookmarks', floor.port),
-    api: rate('/api/bookmarks'),
-    conventional: rate('/api/bookmarks', conventional.port),
-    page: rate('/bookmarks'),
+  const results = await ratesOf({
+    floor: target('/api/bookmarks', undefined, floor.port),
+    api: target('/api/bookmarks'),
+    page: target('/bookmarks'),
+    conventional: target('/api/bookmarks', undefined, conventional.port),
   });
   const rates = (a: string, b: string) =>
     `${Math.round(results.median(a))} and ${Math.round(results.median(b))} a second`;

@@ -1,4 +1,4 @@
-import { median } from './load.ts';
+import { drive, median, type Target } from './load.ts';
 
 const ROUNDS = 7;
 
@@ -17,6 +17,15 @@ export async function inRounds(measures: Record<string, () => Promise<number>>, 
     median: (name: string) => median(rounds.map((round) => of(round, name))),
     ratio: (a: string, b: string) => median(rounds.map((round) => of(round, a) / of(round, b))),
   };
+}
+
+/** Requests a second. The rounds are short and many, as a shared machine changes its speed within seconds. */
+export async function ratesOf(targets: Record<string, Target>): ReturnType<typeof inRounds> {
+  const rate = async (target: Target, seconds: number) =>
+    (await drive(target, { connections: 16, seconds })).perSecond;
+  for (const target of Object.values(targets)) await rate(target, 8);
+  const measures = Object.entries(targets).map(([name, target]) => [name, () => rate(target, 0.5)]);
+  return inRounds(Object.fromEntries(measures), 41);
 }
 
 /** Prints one row of a Markdown table. */

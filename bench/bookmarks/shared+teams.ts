@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { collection } from './collection.ts';
-import { drive, type Target } from './load.ts';
-import { inRounds, report } from './report.ts';
+import { ratesOf, report } from './report.ts';
 import type { Stage } from './stage.ts';
 
 const Team = z.object({ id: z.string(), slug: z.string() });
@@ -18,11 +17,9 @@ export async function team(stage: Stage): Promise<void> {
   const own = await collection(stage, 1000, member);
   const shared = await collection(stage, 1000, { ...member, id });
 
-  const rate = (target: Target) => async () =>
-    (await drive(target, { connections: 16, seconds: 2 })).perSecond;
-  const results = await inRounds({
-    personal: rate(own.target('/api/bookmarks')),
-    team: rate(shared.target(`/t/${slug}/api/bookmarks`)),
+  const results = await ratesOf({
+    personal: own.target('/api/bookmarks'),
+    team: shared.target(`/t/${slug}/api/bookmarks`),
   });
   report(
     "A team's `GET /api/bookmarks` ÷ the personal one",
