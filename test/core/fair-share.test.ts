@@ -35,6 +35,11 @@ function hog() {
   seen.begun.push(performance.now());
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
 }
+function signOutDuringRest({ sessions, request }) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 250);
+  setTimeout(() => sessions.remove(request.auth.user.id, request.auth.session.id), 100);
+  return true;
+}
 const LARGE = 'x'.repeat(8_000_000);
 const routes = [
   route('POST', '/api/sample', { body, handler() {} }),
@@ -42,6 +47,7 @@ const routes = [
   route('GET', '/api/sample/wait', { public: true, handler: wait }),
   route('GET', '/api/sample/overlap', { handler: overlap }),
   route('GET', '/api/sample/hog', { handler: hog }),
+  route('POST', '/api/sample/rested', { resolve: { signOutDuringRest }, handler() {} }),
   route('GET', '/api/sample/bulk', { lane: 'bulk', handler: wait }),
   route('GET', '/api/sample/file', { handler: () => download('sample', 'csv', long()) }),
   route('GET', '/api/sample/large', { response: z.string(), handler: () => LARGE }),
@@ -85,6 +91,10 @@ test('an account rests for as long as it has held the process', async () => {
     [true, true, true],
     String(apart),
   );
+});
+
+test('a sign-in that ends during a rest gains nothing after it', async () => {
+  assert.equal((await (await newUser()).post('/api/sample/rested')).status, 401);
 });
 
 test("after a very large reply, that account's turns come one at a time, and none waits for ever", async (t) => {
