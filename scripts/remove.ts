@@ -23,7 +23,7 @@ function remove(slugs: string[]): void {
 
   const left = packagesOf(tree);
   const packages = Object.keys(packagesOf(app)).filter((name) => !(name in left));
-  for (const each of [...slugs.flatMap((slug) => pathsOf(app, slug)), ...packages])
+  for (const each of new Set([...slugs.flatMap((slug) => pathsOf(app, slug)), ...packages]))
     console.log(`  remove ${each}`);
   explainData(app, slugs);
 }
@@ -48,7 +48,7 @@ function explainData(app: Tree, slugs: string[]): void {
   );
   if (staying.length)
     console.log(
-      `\nWhile its data stays, a record of ${staying.join(' or ')} that it points to may refuse to be deleted.`,
+      `\nIts rows stay. Where one has a ref to a record of ${staying.join(' or ')}, that record cannot be deleted.`,
     );
   console.log(`
 Its data and its migrations stay. To delete the data for good, run

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { exitWithError, StartError } from '../src/core/errors.ts';
 import { isName, nameComposeProject, renamed } from './shape/name.ts';
@@ -18,6 +19,8 @@ function rename(name = ''): void {
   // Only the first name reaches the docs.
   if (origin) recordOrigin(tree, { ...origin, name: origin.name ?? name });
   save(app, tree);
+  // An install makes it, and git has ignored it until now.
+  rmSync('.packed', { recursive: true, force: true });
   console.log(
     `Renamed to ${name}. Cookies and Redis keys carry the name, so everyone signs in again.`,
   );

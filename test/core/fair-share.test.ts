@@ -48,6 +48,12 @@ const routes = [
   route('GET', '/api/sample/overlap', { handler: overlap }),
   route('GET', '/api/sample/hog', { handler: hog }),
   route('POST', '/api/sample/rested', { resolve: { signOutDuringRest }, handler() {} }),
+  route('GET', '/api/sample/down', {
+    async handler(context) {
+      await wait(context);
+      throw new Error('Query read timeout');
+    },
+  }),
   route('GET', '/api/sample/bulk', { lane: 'bulk', handler: wait }),
   route('GET', '/api/sample/file', { handler: () => download('sample', 'csv', long()) }),
   route('GET', '/api/sample/large', { response: z.string(), handler: () => LARGE }),
@@ -109,6 +115,16 @@ test("after a very large reply, that account's turns come one at a time, and non
   assert.equal((await user.get('/api/secure/user/info')).status, 200);
   await lock.release();
   assert.equal((await held).status, 204);
+});
+
+test('those who wait behind a turn that finds a store down are not made to find out too', async (t) => {
+  const [user, lock, before] = [await newUser(), await hold(t), seen.waits];
+  const replies = Promise.all(times(20, () => user.get('/api/sample/down')));
+  await lock.awaitWaiters(5);
+  await other.get('/api/sessions');
+  await lock.release();
+  assert.deepEqual(new Set((await replies).map(({ body }) => body.code)), new Set(['unavailable']));
+  assert.equal(seen.waits - before, 5);
 });
 
 test('what does not fit in the line is refused at once', async (t) => {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { z } from 'zod';
 import { features } from '../../src/app.ts';
-import { route } from '../../src/core/http/route.ts';
+import { page, route } from '../../src/core/http/route.ts';
 import { assertInvalid, PASSWORD, startApp, urlOf } from '../support/app.ts';
 
 const rename = (name, finish) =>
@@ -41,6 +41,12 @@ const sample = {
     route('DELETE', '/api/parents/:by', {
       handler: ({ db, params }) =>
         params.by === 'sql' ? db.query.execute('delete from users') : db.prisma.user.deleteMany(),
+    }),
+    page('POST', '/twin', {
+      form: 'register',
+      body: z.object({ name: z.string() }),
+      handler: ({ db, user }) =>
+        db.prisma.user.update({ where: { id: user.id }, data: { username: 'john' } }),
     }),
     route('POST', '/api/hook', {
       public: true,
@@ -283,4 +289,10 @@ test('deleting what is pointed to is 409, through Prisma and SQL alike', async (
     }
     await db.query.execute('drop table pointers');
   }
+});
+
+test('a form that a unique index refuses is shown again, with the reason and what was typed', async () => {
+  const { status, text } = await user.submit('/twin', { name: 'Typed Name' });
+  assert.equal(status, 409);
+  assert.match(text, /Another record already has such values.*value="Typed Name"/s);
 });

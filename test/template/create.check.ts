@@ -80,9 +80,11 @@ describe('a new app', { concurrency: 2 }, () => {
   test('from a clone, renamed twice', async (t) => {
     const app = freshCopy();
     assert.equal((await attempt(t, app, 'npm', 'run', 'rename', '--', 'Bad Name')).status, 1);
+    await succeed(t, app, 'npm', 'run', 'prepare');
     for (const name of ['app', 'second-name'])
       await succeed(t, app, 'npm', 'run', 'rename', '--', name);
     assertOwnApp(app, 'second-name');
+    assert.equal(git(app, 'ls-files', '--others', '--exclude-standard'), '');
     assert.deepEqual(read(app, 'docker-compose.yml').match(/^name: .*/gm), ['name: second-name']);
   });
 });

@@ -10,8 +10,9 @@ const PrismaFailure = z.object({ meta: z.object({ driverAdapterError: AdapterFai
 // Before version 18, Postgres tells a refused deletion from a missing row only by its message.
 const [RESTRICTED, FOREIGN_KEY] = ['23001', '23503'];
 const STILL_REFERENCED = /^update or delete on table/;
-// Unique and foreign key violations, serialization failures and deadlocks: a lost race.
-const LOST_RACE = /^(23505|23503|40001|40P01)$/;
+const NOT_UNIQUE = '23505';
+// Foreign key violations, serialization failures and deadlocks: a lost race.
+const LOST_RACE = /^(23503|40001|40P01)$/;
 const OUT_OF_REACH =
   /^(08...|53...|57...|P100[128]|P1017|P20(24|28|37)|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/;
 // pg gives these no code.
@@ -29,6 +30,7 @@ export function databaseProblem(error: unknown): Problem | null {
     const table = /on table "([^"]+)"$/.exec(message)?.[1] ?? '';
     return new Problem(409, 'core.in_use', { values: { table } });
   }
+  if (code === NOT_UNIQUE) return new Problem(409, 'core.unique.conflict');
   if (LOST_RACE.test(code)) return new Problem(409, 'core.conflict');
   if (OUT_OF_REACH.test(code) || LOST_CONNECTION.test(messageOf(error))) return unavailable(error);
   return null;

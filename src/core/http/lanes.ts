@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Config } from '../../config.ts';
 import { callerLeft, isOver, networkOf, whenOver } from './caller.ts';
 import { Line, type QueueLimits } from './overload.ts';
-import { Problem } from './problem.ts';
+import { Problem, unavailable } from './problem.ts';
 
 /** What one account, or one visitor's address, may have under way on an instance. */
 const LANES = {
@@ -37,6 +37,8 @@ export function callerOf(request: FastifyRequest): string {
   return request.auth?.user.id ?? networkOf(request);
 }
 
+const keyOf = (request: FastifyRequest, lane: string): string => `${lane} ${callerOf(request)}`;
+
 /** Waits for the caller's turn, and returns the way to end it. A full lane answers 429. */
 export async function enterLane(reply: FastifyReply, lane: Lane): Promise<() => void> {
   const leave = await join(reply, lane);
@@ -52,6 +54,11 @@ export async function enterLane(reply: FastifyReply, lane: Lane): Promise<() => 
   };
 }
 
+/** For when a store is down. One after another, each would wait out a timeout of its own. */
+export function refuseWaiting(request: FastifyRequest, lane: Lane): void {
+  lines.get(keyOf(request, lane))?.refuseWaiting(unavailable(undefined));
+}
+
 /** For a while, the caller's usual turns come one at a time. */
 export function countAsCostly(request: FastifyRequest): void {
   const caller = callerOf(request);
@@ -61,7 +68,7 @@ export function countAsCostly(request: FastifyRequest): void {
 
 function join(reply: FastifyReply, lane: keyof typeof LANES): Promise<() => void> {
   if (isOver(reply)) return Promise.reject(callerLeft());
-  const key = `${lane} ${callerOf(reply.request)}`;
+  const key = keyOf(reply.request, lane);
   const line = lines.get(key) ?? new Line(LANES[lane](reply.server.services.config));
   lines.set(key, line);
   let isInside = false;
@@ -75,10 +82,11 @@ function join(reply: FastifyReply, lane: keyof typeof LANES): Promise<() => void
   }
 
   return new Promise((resolve, reject) => {
-    function start(): void {
-      isInside = true;
+    function start(refusal?: Problem): void {
       stopWatching?.();
-      resolve(leave);
+      isInside = !refusal;
+      if (refusal) reject(refusal);
+      else resolve(leave);
     }
     if (!line.join(start)) reject(new Problem(429, 'core.too_much_at_once', { retryAfter: 1 }));
     else if (!isInside)

@@ -10,10 +10,13 @@ export function overloaded(): Problem {
   return new Problem(503, 'core.overloaded', { retryAfter: 1 });
 }
 
+/** Is called at its turn, or with the reason why it will get none. */
+type Start = (refusal?: Problem) => void;
+
 /** Lets so many in at once, and so many more wait, in the order in which they came. */
 export class Line {
   readonly #limits: QueueLimits;
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Set<Start>();
   #running = 0;
 
   constructor(limits: QueueLimits) {
@@ -25,7 +28,7 @@ export class Line {
   }
 
   /** Calls `start` when it is its turn, which may be at once. False when the line is full. */
-  join(start: () => void): boolean {
+  join(start: Start): boolean {
     if (this.#running < this.#limits.running) {
       this.#running++;
       start();
@@ -35,8 +38,13 @@ export class Line {
   }
 
   /** True if `start` was still waiting, and so will never be called. */
-  giveUp(start: () => void): boolean {
+  giveUp(start: Start): boolean {
     return this.#waiting.delete(start);
+  }
+
+  refuseWaiting(refusal: Problem): void {
+    for (const start of this.#waiting) start(refusal);
+    this.#waiting.clear();
   }
 
   /** Ends a turn. */
@@ -51,7 +59,7 @@ export class Line {
 export function boundedQueue(limits: QueueLimits) {
   const line = new Line(limits);
   return async <T>(task: () => Promise<T>): Promise<T> => {
-    await new Promise<void>((start, refuse) => line.join(start) || refuse(overloaded()));
+    await new Promise<void>((start, refuse) => line.join(() => start()) || refuse(overloaded()));
     try {
       return await task();
     } finally {

@@ -11,6 +11,8 @@ import { parseTerms, type Term } from './terms.ts';
 import { amongNextRows, inListOrder, throughIndexes, type Way, withValue } from './ways.ts';
 
 const MAX_TERMS = 64;
+// A project's newest tickets may all be open, while the newest closed ones soon fill a page.
+const MAX_LISTS_TRIED = 3;
 
 export const SearchQuery = PageQuery.extend({
   q: line(2048)
@@ -45,13 +47,18 @@ export async function searchPage<S extends z.ZodObject>(
     db.query.page(schema, sql, parameters, { ...paging, ...options });
 
   const wanted = filtersIn(filters);
-  const list = wanted[0]
-    ? withValue(collection, wanted[0], wanted.length + terms.length === 1)
-    : inListOrder(collection, terms, paging);
-  if (list.meetsEveryTerm) return read(list);
+  const lists = wanted.length
+    ? wanted
+        .slice(0, MAX_LISTS_TRIED)
+        .map((filter) => withValue(collection, filter, wanted.length + terms.length === 1))
+    : [inListOrder(collection, terms, paging)];
+  if (lists[0]?.meetsEveryTerm) return read(lists[0]);
   const conditions = withFilters(await conditionsFor(db, collection.table, terms), wanted);
-  const nearby = await read(amongNextRows(list, conditions));
-  return nearby.nextCursor ? nearby : read(throughIndexes(collection, conditions));
+  for (const list of lists) {
+    const nearby = await read(amongNextRows(list, conditions));
+    if (nearby.nextCursor) return nearby;
+  }
+  return read(throughIndexes(collection, conditions));
 }
 
 function termsOf(q: string, tags?: string[]): Term[] {

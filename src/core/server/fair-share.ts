@@ -1,6 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { databaseProblem } from '../db/failures.ts';
 import { whenOver } from '../http/caller.ts';
-import { callerOf, countAsCostly, enterLane, stayInLane } from '../http/lanes.ts';
+import { callerOf, countAsCostly, enterLane, refuseWaiting, stayInLane } from '../http/lanes.ts';
+import { Problem } from '../http/problem.ts';
 import { beginAllowedStretch } from '../http/rests.ts';
 import type { RouteMeta } from '../http/route.ts';
 import { isSafeMethod } from '../http/safe-method.ts';
@@ -62,6 +64,10 @@ export async function inCallersTurn(
   try {
     await beginAllowedStretch(request);
     return await answer();
+  } catch (error) {
+    const problem = error instanceof Problem ? error : databaseProblem(error);
+    if (problem?.code === 'unavailable') refuseWaiting(request, lane);
+    throw error;
   } finally {
     request.endTurn();
   }

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { checkAccessIfStale } from '../auth/access.ts';
 import { SIGN_INS } from '../auth/session.ts';
+import { databaseProblem } from '../db/failures.ts';
 import { type Endpoint, fillPath } from '../http/endpoint.ts';
 import { etagOf, isRecord } from '../http/etag.ts';
 import { negotiator } from '../http/negotiation.ts';
@@ -75,7 +76,7 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
     result = await (endpoint.transactional ? commitIfStillAllowed(context, run) : run(context));
   } catch (error) {
     if (!endpoint.form) throw error;
-    result = showFormAgain(endpoint.form, resolved, error);
+    result = showFormAgain(endpoint.form, resolved, databaseProblem(error) ?? error);
   }
   await beginStretch(request);
   if (isResponder(result)) return result(context);
