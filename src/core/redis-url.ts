@@ -5,8 +5,6 @@ import { StartError } from './errors.ts';
 const SEVERAL_HOSTS = /^(rediss?)\+(cluster|sentinel):\/\/([^?]*@)?([^/?]+)\/?([^?]*)(.*)$/;
 const EMBEDDED = /^redis:\/\/default:[0-9a-f]{64}@127\.0\.0\.1:\d+$/;
 
-export type RedisUrl = ReturnType<typeof parseRedisUrl>;
-
 export function parseRedisUrl(url: string) {
   const [, scheme, kind, credentials = '', hosts = '', path, query] = SEVERAL_HOSTS.exec(url) ?? [];
   const toUrl = (host: string) => `${scheme}://${credentials}${host}/${path}${query}`;

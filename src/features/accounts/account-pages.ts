@@ -1,8 +1,8 @@
 import { hasRecentSignIn } from '../../core/auth/recent-sign-in.ts';
 import { blankAsNull } from '../../core/fields.ts';
 import { page, type Route } from '../../core/http/route.ts';
-import { Language, translatorFor } from '../../core/i18n.ts';
 import { editForm } from '../../core/pages/forms.ts';
+import { helpers } from '../../core/pages/helpers.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { redirect, view } from '../../core/pages/page.ts';
 import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
@@ -21,10 +21,7 @@ export const accountModel: ModelHandler = {
     model.recentSignIn = hasRecentSignIn(request);
     model.languages = [
       { value: '', label: t('accounts.browser_language') },
-      ...Language.options.map((value) => ({
-        value,
-        label: translatorFor(value)('core.language_name'),
-      })),
+      ...helpers.allLanguages(),
     ];
   },
 };
