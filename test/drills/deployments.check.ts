@@ -34,7 +34,8 @@ test('a dump restores into a database that the app starts on', async (t) => {
     const { body } = await call(app.url, 'GET', '/api/account/export', {
       token: await tokenOf(app.url),
     });
-    return { ...body, sessions: null };
+    // Each look adds a sign-in and an export to the activity, of which the first stays the same.
+    return { ...body, sessions: null, accountActivity: body.accountActivity.at(-1) };
   };
   const before = await dataIn('postgres');
   const input = execFileSync(`${POSTGRES_15}/pg_dump`, ['-Fc', `${server}/postgres`]);
