@@ -62,7 +62,8 @@ test('the API tests pass through nginx and PgBouncer, against a Redis Cluster', 
       server { listen 127.0.0.1:${port}; ${documented.replace('8080', '$http_x_test_port')} } }`),
   ]);
 
-  const pgbouncer = await startPgBouncer(t);
+  // Enough for a test in which six requests wait for one lock.
+  const pgbouncer = await startPgBouncer(t, 8);
 
   const nodes = await times(3, () =>
     serve(t, async ({ port }) => [

@@ -67,7 +67,7 @@ export async function startPostgres15(t, prepare = () => []) {
 }
 
 /** In transaction mode, in front of the tests' Postgres. */
-export function startPgBouncer(t) {
+export function startPgBouncer(t, sessions = 5) {
   const {
     hostname,
     port: postgresPort,
@@ -78,6 +78,6 @@ export function startPgBouncer(t) {
     ...AS_NOBODY,
     await provide('/usr/sbin/pgbouncer', 'pgbouncer'),
     config(`[databases]\n* = host=${hostname} port=${postgresPort} user=${username} password=${password}\n[pgbouncer]
-listen_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 5\nserver_idle_timeout = 2`),
+listen_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = ${sessions}\nserver_idle_timeout = 2`),
   ]);
 }

@@ -12,6 +12,7 @@ export async function injectThroughProxy(app, { method, url, payload, headers })
     method,
     path: url.replace(/^https?:\/\/[^/]+/, '').replace(/[^!-~]+/g, encodeURI),
     headers: {
+      host: URL.parse(url)?.host ?? 'localhost:80',
       ...(isJson && { 'content-type': 'application/json' }),
       ...headers,
       'content-length': Buffer.byteLength(body),
@@ -33,9 +34,11 @@ export async function injectThroughProxy(app, { method, url, payload, headers })
     };
   });
   const setCookie = reply.headers['set-cookie']?.join(', ');
+  // The proxy ends a connection after so many requests, whatever they were.
+  const { connection, ...ownHeaders } = reply.headers;
   return {
     statusCode: reply.statusCode,
-    headers: { ...reply.headers, 'set-cookie': setCookie },
+    headers: { ...ownHeaders, 'set-cookie': setCookie },
     cookies,
     rawPayload,
     body: String(rawPayload),

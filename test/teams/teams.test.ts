@@ -167,7 +167,8 @@ test('awkward input is refused, and a name stays text', async () => {
   for (const path of ['/teams', team.home, `/teams/${team.slug}/delete`])
     assert.doesNotMatch((await ann.get(path)).text, /<b>/);
   for (const [path, status] of [
-    ['/api/teams/a%00', 404],
+    // nginx refuses this one itself.
+    ['/api/teams/a%00', process.env.TEST_PROXY_PORT ? 400 : 404],
     [`/t/${'a'.repeat(500)}`, 404],
     ['/invitations/accept?token=%00', 422],
     ['/register?invitation=%00&invitation=b', 303],
