@@ -8,8 +8,11 @@ import { freePort } from './embedded/system.ts';
 import { run } from './run.ts';
 import { provideBrowser, provideRedis } from './test-tools.ts';
 
+// `npm run test:slow` has the third kind of browser.
+const USUAL = ['test', 'e2e', '--project=desktop', '--project=no-script'];
+
 // `npm test -- test/accounts e2e/accounts.spec.ts` runs only those.
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['test', 'e2e'];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 const browserTests = chosen.filter((path) => /^(e2e|--project=)/.test(path));
 const nodeTests = chosen
   .filter((path) => !browserTests.includes(path))
