@@ -18,6 +18,7 @@ export function serve(config: Config, options: Partial<AppOptions> = {}): Promis
     const app = await buildApp(services, options);
     const drain = prepareDrain(app);
     await app.ready();
+    await services.db.warmUp();
     dropStartGarbage();
     await listen(app, config);
     await announce(app, config);

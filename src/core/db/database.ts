@@ -22,6 +22,8 @@ export interface Database {
   /** Commits when `work` returns and rolls back when it throws. Inside another, it joins it. */
   transaction<T>(work: (db: Database) => Promise<T>): Promise<T>;
   poolUse(): { busy: number; idle: number; waiting: number };
+  /** Opens connections before the first requests need them. */
+  warmUp(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -45,6 +47,8 @@ export function openDatabase(
     waiting: pool.waitingCount,
   });
 
+  const warmUp = () => pool.warmUp();
+
   async function close(): Promise<void> {
     await prisma.$disconnect();
     await pool.end();
@@ -60,6 +64,7 @@ export function openDatabase(
           // A prepared statement fails once its table has changed, and here could not be run again.
           query: createExecutor(send, false),
           poolUse,
+          warmUp,
           announce: (change) => changes.push(change),
           enqueue: enqueueOn(transactionClient),
           unannounced: changes,
@@ -86,6 +91,7 @@ export function openDatabase(
     afterCommit,
     transaction,
     poolUse,
+    warmUp,
     close,
   };
 }

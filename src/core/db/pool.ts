@@ -22,15 +22,22 @@ type ConnectCallback = Parameters<pg.Pool['connect']>[0];
  */
 export class SharedPool extends pg.Pool {
   readonly #leases = new AsyncLocalStorage<Lease>();
+  readonly #kept: number;
 
   constructor(url: string, { poolSize }: PoolOptions) {
     const { connectionString, schemas } = readDatabaseUrl(url);
+    // One more than an account's usual turns, so that its burst leaves nobody waiting for a new one.
+    const kept = Math.floor(poolSize / 2) + 1;
     super({
       connectionString,
       max: poolSize,
+      min: kept,
+      allowExitOnIdle: true,
       connectionTimeoutMillis: 3000,
       query_timeout: 5000,
+      // A NAT or a load balancer forgets a connection that is silent for a few minutes.
       keepAlive: true,
+      keepAliveInitialDelayMillis: 60_000,
       async onConnect(client) {
         // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
         await client.query("set time zone 'UTC'; set datestyle = 'ISO'");
@@ -39,8 +46,14 @@ export class SharedPool extends pg.Pool {
         if (schemas.length) await enterSchemas(client, schemas);
       },
     });
+    this.#kept = kept;
     // The pool has dropped the broken idle connection; with no listener the process would end.
     this.on('error', () => {});
+  }
+
+  /** Opens the connections that it keeps. */
+  warmUp(): Promise<void> {
+    return this.#open(this.#kept);
   }
 
   /** Runs `begin` with a way to send SQL on the first connection that it checks out. */
@@ -56,9 +69,20 @@ export class SharedPool extends pg.Pool {
   override connect(): Promise<pg.PoolClient>;
   override connect(callback: ConnectCallback): void;
   override connect(callback?: ConnectCallback): Promise<pg.PoolClient> | undefined {
+    // pg has a caller wait for the one that it opens for them, even when another is free far sooner.
+    // Once it is full, they get whichever comes first.
+    const unopened = this.options.max - this.totalCount;
+    if (unopened > 0 && this.idleCount === 0 && this.totalCount >= this.#kept)
+      void this.#open(unopened);
     if (!callback) return this.#lease();
     super.connect(callback);
     return undefined;
+  }
+
+  /** One that fails is tried again when it is needed. */
+  async #open(count: number): Promise<void> {
+    const opening = Array.from({ length: count }, () => super.connect());
+    await Promise.allSettled(opening.map(async (client) => (await client).release()));
   }
 
   async #lease(): Promise<pg.PoolClient> {
