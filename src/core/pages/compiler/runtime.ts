@@ -7,6 +7,23 @@ type Body = (item: unknown, key: unknown, data: Data) => string;
 /** The context that helpers and blocks get in place of null. */
 const NOTHING = Object.seal({});
 const UNSAFE = /[&<>"'`=]/;
+// The ampersand comes first, as the others' entities contain it.
+const ENTITIES = [...'&<>"\'`='].map((char) => ({
+  char,
+  pattern: new RegExp(char, 'g'),
+  entity: Handlebars.escapeExpression(char),
+}));
+
+// Handlebars calls a function for each character, which is several times slower on a text of quotes.
+function escaped(value: string): string {
+  if (typeof value !== 'string') return Handlebars.escapeExpression(value);
+  if (!UNSAFE.test(value)) return value;
+  return ENTITIES.reduce(
+    (text, { char, pattern, entity }) =>
+      text.includes(char) ? text.replace(pattern, entity) : text,
+    value,
+  );
+}
 
 /** Hides what `parent` only inherits, so that no template reaches a constructor. */
 function own(parent: object, name: PropertyKey, value: unknown): unknown {
@@ -59,6 +76,5 @@ export const runtime = {
     typeof value === 'function' ? value.call(context) : value,
   passesIf: (value: unknown): boolean => Boolean(value) && !isEmptyList(value),
   passesWith: (value: unknown): boolean => value === 0 || (Boolean(value) && !isEmptyList(value)),
-  escaped: (value: string): string =>
-    typeof value === 'string' && !UNSAFE.test(value) ? value : Handlebars.escapeExpression(value),
+  escaped,
 };
