@@ -284,3 +284,14 @@ test('one huge tag or list of tags is read to its end', async () => {
     skipped: [{ position: 2 }],
   });
 });
+
+test('a link is read whole, wherever a long icon puts the end of a piece', async () => {
+  const link = (n) =>
+    `<DT><A ICON="${'x'.repeat(16_300 + n)}" HREF="https://example.org/${n}" TAGS="a,b">Title</A><DD>Note\n`;
+  const { records } = await importFile(Array.from({ length: 80 }, (_, n) => link(n)).join(''));
+  assert.equal(new Set(records.map(({ url }) => url)).size, 80);
+  for (const { url, title, note, tags } of records) {
+    assert.match(url, /^https:\/\/example\.org\/\d+$/);
+    assert.deepEqual([title, note, tags], ['Title', 'Note', ['a', 'b']]);
+  }
+});

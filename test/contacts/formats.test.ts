@@ -346,3 +346,8 @@ test('an exported card has the parts of its addresses, and standard types', asyn
   ]);
   assert.deepEqual((await importFile(text)).records, await recordsOf(user, 'contacts'));
 });
+
+test('in quoted-printable, an equals sign that begins no escape is text', async () => {
+  const { records } = await importAnew(card('FN:A', 'NOTE;QUOTED-PRINTABLE:=c3=BC==41 =4x =-1=4'));
+  assert.equal(records[0].note, 'ü=A =4x =-1=4');
+});

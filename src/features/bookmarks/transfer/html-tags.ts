@@ -1,5 +1,6 @@
 import { Tokenizer } from 'htmlparser2';
 import { pacer } from '../../../core/pace.ts';
+import { LongText } from './long-text.ts';
 
 export interface HtmlTag {
   /** In lower case: `a`, or `/a` for a closing tag. Empty for the text at the end of an entry. */
@@ -14,7 +15,6 @@ export interface HtmlTag {
 const ENTRY_START = /(?=<dt>\s{0,20}<(?:a|h3)\b|<li>\s{0,20}<a\b)/i;
 const LONGEST_START = 32;
 const LONGEST_NAME = 100;
-const STEP = 16 * 1024;
 const MAX_ATTRIBUTES = 100;
 
 /**
@@ -23,25 +23,26 @@ const MAX_ATTRIBUTES = 100;
  * next. The last tag is always `/html`.
  */
 export async function* htmlTags(chunks: AsyncIterable<string>): AsyncGenerator<HtmlTag[]> {
-  let [entry, undecided] = ['', ''];
+  let [entry, undecided] = [new LongText(), ''];
   for await (const chunk of chunks) {
     const pieces = (undecided + chunk).split(ENTRY_START);
     const last = pieces.pop() ?? '';
     for (const piece of pieces) {
-      yield* tagsOf(entry + piece);
-      entry = '';
+      yield* tagsOf(entry.add(piece));
+      entry = new LongText();
     }
-    entry += last.slice(0, -LONGEST_START);
+    entry.add(last.slice(0, -LONGEST_START));
     undecided = last.slice(-LONGEST_START);
   }
-  yield* tagsOf(entry + undecided);
+  yield* tagsOf(entry.add(undecided));
   yield [{ name: '/html', attributes: new Map(), source: '', textBefore: '' }];
 }
 
-async function* tagsOf(html: string): AsyncGenerator<HtmlTag[]> {
+async function* tagsOf(html: LongText): AsyncGenerator<HtmlTag[]> {
   const found: HtmlTag[] = [];
   let [done, tagStart, name] = [0, 0, ''];
-  let [attributes, attribute, value] = [new Map<string, string>(), '', ''];
+  let [attributes, attribute] = [new Map<string, string>(), ''];
+  let [valueStart, valueEnd] = [0, 0];
 
   const nameAt = (start: number, end: number) =>
     html.slice(start, Math.min(end, start + LONGEST_NAME)).toLowerCase();
@@ -65,13 +66,14 @@ async function* tagsOf(html: string): AsyncGenerator<HtmlTag[]> {
         [tagStart, name] = [start - 1, nameAt(start, end)];
       },
       onattribname(start, end) {
-        [attribute, value] = [nameAt(start, end), ''];
+        [attribute, valueStart, valueEnd] = [nameAt(start, end), 0, 0];
       },
       onattribdata(start, end) {
-        value += html.slice(start, end);
+        [valueStart, valueEnd] = [valueStart || start, end];
       },
       onattribend() {
-        if (attributes.size < MAX_ATTRIBUTES) attributes.set(attribute, value);
+        if (attributes.size < MAX_ATTRIBUTES)
+          attributes.set(attribute, html.slice(valueStart, valueEnd));
       },
       onopentagend: (end) => finishTag(end + 1),
       onselfclosingtag: (end) => finishTag(end + 1),
@@ -92,11 +94,12 @@ async function* tagsOf(html: string): AsyncGenerator<HtmlTag[]> {
     },
   );
 
-  tokenizer.write(html.slice(0, STEP));
-  for (let start = STEP; start < html.length; start += STEP) {
+  const [first = '', ...further] = html.pieces;
+  tokenizer.write(first);
+  for (const piece of further) {
     yield found.splice(0);
     await pace();
-    tokenizer.write(html.slice(start, start + STEP));
+    tokenizer.write(piece);
   }
   yield [...found, { name: '', attributes: new Map(), source: '', textBefore: html.slice(done) }];
 }

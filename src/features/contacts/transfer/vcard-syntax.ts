@@ -116,10 +116,18 @@ const transferOf = ({ parameters }: Property): string =>
 export const isInBase64 = (property: Property): boolean =>
   /^b( |$)|BASE64/i.test(transferOf(property));
 
+// A pattern would call a function for each escape, and a card may have 400,000.
 function fromQuotedPrintable(text: string): string {
-  return text.replace(/=([0-9a-f]{2}|$)/gi, (_, hex) =>
-    hex ? String.fromCharCode(Number.parseInt(hex, 16)) : '',
-  );
+  const bytes = Buffer.alloc(text.length);
+  const digitAt = (index: number) => Number.parseInt(text.charAt(index), 16);
+  const end = text.length - (text.endsWith('=') ? 1 : 0);
+  let length = 0;
+  for (let index = 0; index < end; index++) {
+    const escaped = text[index] === '=' ? 16 * digitAt(index + 1) + digitAt(index + 2) : Number.NaN;
+    bytes[length++] = Number.isNaN(escaped) ? text.charCodeAt(index) : escaped;
+    if (!Number.isNaN(escaped)) index += 2;
+  }
+  return bytes.toString('latin1', 0, length);
 }
 
 function decodeBytes(
