@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { setImmediate as nextRound, setTimeout as sleep } from 'node:timers/promises';
 
 const SLICE_MS = 4;
@@ -16,4 +17,19 @@ export function pacer(): () => Promise<void> | undefined {
     const stretch = performance.now() - since;
     return stretch > SLICE_MS ? pause(stretch) : undefined;
   };
+}
+
+/**
+ * A request's body, one chunk in each round of the event loop. Left to itself, Node reads 2 MB from
+ * every sender before anyone else has a turn. Nothing is read before the result is.
+ */
+export function pacedBody(body: Readable): Readable {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for await (const chunk of body.iterator({ destroyOnReturn: false })) {
+      yield chunk;
+      await nextRound();
+    }
+  }
+  // A sender may hang up after their body was refused, when nobody is listening any more.
+  return Readable.from(chunks(), { objectMode: false }).on('error', () => {});
 }

@@ -2,13 +2,15 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextRound, setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { waitUntil } from '../../scripts/embedded/system.ts';
 import { features } from '../../src/app.ts';
 import { line, text } from '../../src/core/fields.ts';
 import { download } from '../../src/core/http/download.ts';
+import { Problem } from '../../src/core/http/problem.ts';
 import { route } from '../../src/core/http/route.ts';
+import { receiveUpload } from '../../src/core/http/upload.ts';
 import { Tags } from '../../src/core/tags/schema.ts';
 import { webUrl } from '../../src/core/web-url.ts';
 import { assertInvalid, startApp, urlOf } from '../support/app.ts';
@@ -40,12 +42,25 @@ function signOutDuringRest({ sessions, request }) {
   setTimeout(() => sessions.remove(request.auth.user.id, request.auth.session.id), 100);
   return true;
 }
+function watchGap() {
+  let hadRound = false;
+  setImmediate(() => {
+    hadRound = true;
+  });
+  return ({ reply }) => reply.send({ hadRound });
+}
+function refuseUpload({ request }) {
+  const write = () => Promise.reject(new Problem(413, 'core.import.file_too_large'));
+  return receiveUpload(request, { checkSize() {}, write });
+}
 const LARGE = 'x'.repeat(8_000_000);
 const routes = [
   route('POST', '/api/sample', { body, handler() {} }),
   route('POST', '/api/sample/roomy', { body, maxValues: 50_000, handler() {} }),
+  route('POST', '/api/sample/upload', { upload: true, handler: refuseUpload }),
   route('GET', '/api/sample/wait', { public: true, handler: wait }),
   route('GET', '/api/sample/overlap', { handler: overlap }),
+  route('GET', '/api/sample/gap', { handler: watchGap }),
   route('GET', '/api/sample/hog', { handler: hog }),
   route('POST', '/api/sample/rested', { resolve: { signOutDuringRest }, handler() {} }),
   route('GET', '/api/sample/down', {
@@ -115,6 +130,13 @@ test("after a very large reply, that account's turns come one at a time, and non
   assert.equal((await user.get('/api/secure/user/info')).status, 200);
   await lock.release();
   assert.equal((await held).status, 204);
+});
+
+test("after a very large reply, others have a round between that account's reading and its reply", async () => {
+  const user = await newUser();
+  assert.deepEqual((await user.get('/api/sample/gap')).body, { hadRound: false });
+  await user.get('/api/sample/large');
+  assert.deepEqual((await user.get('/api/sample/gap')).body, { hadRound: true });
 });
 
 test('those who wait behind a turn that finds a store down are not made to find out too', async (t) => {
@@ -189,6 +211,47 @@ test('a fifth slow body waits unread, and a small one does not', async () => {
   assert.equal(await Promise.race([fifth, sleep(200, 'waiting')]), 'waiting');
   assert.deepEqual(await Promise.all(ends.map((end) => end('}'))), Array(4).fill(204));
   assert.equal((await fifth).status, 204);
+});
+
+test('a large body is read a little in each round of the event loop, even when it is refused', async (t) => {
+  const note = 'x'.repeat(1_900_000);
+  const user = await newUser();
+  const cases = [
+    ['/api/sample', user.token, 422],
+    ['/api/sample', 'ended', 401],
+    ['/api/sample/upload', user.token, 413],
+  ];
+  for (const [path, token, status] of cases) {
+    const body = JSON.stringify({ note });
+    const socket = connect(new URL(url).port, '127.0.0.1');
+    t.after(() => socket.destroy());
+    socket.write(
+      `POST ${path} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer ${token}\r\nContent-Type: application/json\r\n` +
+        `Transfer-Encoding: chunked\r\n\r\n${body.length.toString(16)}\r\n${body}\r\n0\r\n\r\n`,
+    );
+    const [[received], answer] = [await once(app.server, 'request'), once(socket, 'data')];
+    let [read, most] = [received.socket.bytesRead, 0];
+    for (const until = Date.now() + 10_000; read < note.length && Date.now() < until; ) {
+      await nextRound();
+      [read, most] = [received.socket.bytesRead, Math.max(most, received.socket.bytesRead - read)];
+    }
+    assert.ok(read >= note.length && most <= 256 * 1024, `${status}: ${most} of ${read} bytes`);
+    assert.match(String(await answer), new RegExp(`^HTTP/1.1 ${status}`));
+  }
+});
+
+test('hanging up in the middle of a large body frees its place, also after a refusal', async () => {
+  const user = await newUser();
+  for (const bytes of [100_000, 2_200_000, 100_000, 100_000, 100_000]) {
+    const socket = connect(new URL(url).port, '127.0.0.1').on('error', () => {});
+    socket.write(
+      `POST /api/sample HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer ${user.token}\r\nContent-Type: application/json\r\n` +
+        `Transfer-Encoding: chunked\r\n\r\nffffff\r\n${' '.repeat(bytes)}`,
+    );
+    await (bytes > 2_000_000 ? once(socket, 'data') : sleep(100));
+    socket.destroy();
+  }
+  assert.equal((await user.post('/api/sample', { note: 'x'.repeat(100_000) })).status, 204);
 });
 
 test('a list is counted before its items are looked at', async () => {

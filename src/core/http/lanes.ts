@@ -42,7 +42,7 @@ const keyOf = (request: FastifyRequest, lane: string): string => `${lane} ${call
 /** Waits for the caller's turn, and returns the way to end it. A full lane answers 429. */
 export async function enterLane(reply: FastifyReply, lane: Lane): Promise<() => void> {
   const leave = await join(reply, lane);
-  if (lane !== 'usual' || !costly.has(callerOf(reply.request))) return leave;
+  if (lane !== 'usual' || !isCostly(reply.request)) return leave;
   const letNextIn = await join(reply, 'costly').catch((error: unknown) => {
     leave();
     throw error;
@@ -57,6 +57,10 @@ export async function enterLane(reply: FastifyReply, lane: Lane): Promise<() => 
 /** For when a store is down. One after another, each would wait out a timeout of its own. */
 export function refuseWaiting(request: FastifyRequest, lane: Lane): void {
   lines.get(keyOf(request, lane))?.refuseWaiting(unavailable(undefined));
+}
+
+export function isCostly(request: FastifyRequest): boolean {
+  return costly.has(callerOf(request));
 }
 
 /** For a while, the caller's usual turns come one at a time. */

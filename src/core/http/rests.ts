@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import { checkAccessIfStale } from '../auth/access.ts';
-import { callerOf } from './lanes.ts';
+import { callerOf, isCostly } from './lanes.ts';
 
 // A shorter stretch is ordinary work, or a garbage collection that is nobody's fault.
 const LONG_MS = 8;
 const LONGEST_REST_MS = 250;
+// Reading a costly caller's rows is a long stretch too, which nothing times and may just have ended.
+const COSTLY_GAP_MS = 10;
 
 const rests = new Map<string, Promise<unknown>>();
 let lastStretch: Promise<void> = Promise.resolve();
@@ -15,11 +17,13 @@ let lastStretch: Promise<void> = Promise.resolve();
  * takes long, everyone else gets as long before this caller's next.
  */
 export async function beginStretch(request: FastifyRequest, longMs = LONG_MS): Promise<void> {
+  if (isCostly(request)) await sleep(COSTLY_GAP_MS);
   while (!(await beginOrRest(callerOf(request), longMs)));
 }
 
 /** The same, before work that needs the caller's rights, which they may have lost while waiting. */
 export async function beginAllowedStretch(request: FastifyRequest): Promise<void> {
+  if (isCostly(request)) await sleep(COSTLY_GAP_MS);
   do await checkAccessIfStale(request);
   while (!(await beginOrRest(callerOf(request), LONG_MS)));
 }

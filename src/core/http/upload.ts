@@ -7,6 +7,7 @@ import { pipeline } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
 import { checkAccessAgain } from '../auth/access.ts';
+import { pacedBody } from '../pace.ts';
 import { callerLeft } from './caller.ts';
 import { invalidField, Problem } from './problem.ts';
 
@@ -83,7 +84,7 @@ export async function receiveUpload(
     : save(body, receiver).then(() => ({ type }));
   const declared = await saved.catch((error: unknown) => {
     // A browser shows the reply only when it has sent everything.
-    raw.unpipe(body).resume();
+    pacedBody(raw.unpipe(body)).resume();
     const isDiskError = error instanceof Error && 'syscall' in error;
     throw error instanceof Problem || isDiskError ? error : new Problem(400, 'core.bad_request');
   });

@@ -6,6 +6,7 @@ import { Problem } from '../http/problem.ts';
 import { beginAllowedStretch } from '../http/rests.ts';
 import type { RouteMeta } from '../http/route.ts';
 import { isSafeMethod } from '../http/safe-method.ts';
+import { pacedBody } from '../pace.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -22,15 +23,17 @@ export function addFairShare(app: FastifyInstance): void {
   const unread = new Map<string, Set<FastifyReply>>();
   app.decorateRequest('endTurn', null);
 
-  app.addHook('preParsing', (request, reply, _body, done) => {
+  app.addHook('preParsing', (request, reply, body, done) => {
     if (!hasLargeBody(request)) return done();
-    stayInLane(reply, 'body').then(() => done(), done);
+    stayInLane(reply, 'body').then(() => done(null, pacedBody(body)), done);
   });
 
   app.addHook('onSend', (request, reply, payload, done) => {
     const length = typeof payload === 'string' || Buffer.isBuffer(payload) ? payload.length : 0;
     if (length > LARGE_BYTES) noteUnread(reply);
     if (length > COSTLY_BYTES) countAsCostly(request);
+    const isBodyUnwanted = request.raw.readableFlowing === null && hasLargeBody(request);
+    if (isBodyUnwanted) pacedBody(request.raw).resume();
     // How slowly a caller reads is no reason for their other requests to wait.
     request.endTurn?.();
     done();

@@ -3,6 +3,7 @@ import { type Endpoint, fillPath } from '../../core/http/endpoint.ts';
 import { linkTo } from '../../core/http/links.ts';
 import { notFound, Problem } from '../../core/http/problem.ts';
 import { ProblemBody, problemBody, summaryOf } from '../../core/http/problem-body.ts';
+import { beginStretch } from '../../core/http/rests.ts';
 import { languageOf, translatorFor } from '../../core/i18n.ts';
 import { pacer } from '../../core/pace.ts';
 
@@ -27,6 +28,8 @@ export function callRoute(
       return refusal(request, new Problem(413, 'mcp.batch_too_large'));
     const answer = await inject(request, endpoint, input);
     batch.bytes += answer.ok ? answer.text.length : 0;
+    // Wrapping a large answer for the assistant takes longer than making it did.
+    await beginStretch(request);
     return answer;
   });
   batches.set(request, Object.assign(batch, { last: outcome.catch(() => {}).then(pacer()) }));

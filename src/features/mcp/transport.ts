@@ -16,7 +16,7 @@ export const answerMcp: Responder = async ({ request, reply, config }) => {
   const handler = createMcpHandler(() => serverFor(request), { maxSubscriptions: 0 });
   const message = new Request(`${config.PUBLIC_URL}/mcp`, { method: 'POST', headers });
   const response = await handler.fetch(message, { parsedBody: request.body });
-  const body = await response.text();
+  const body = Buffer.from(await response.arrayBuffer());
   await handler.close();
   return reply.code(response.status).headers(Object.fromEntries(response.headers)).send(body);
 };
