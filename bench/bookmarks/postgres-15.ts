@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startPostgres } from '../../scripts/embedded/postgres.ts';
+import { buildIn } from '../../scripts/embedded/postgres-build.ts';
 import { scale } from './scale.ts';
 import { openStage, type Stage } from './stage.ts';
 
@@ -12,10 +13,7 @@ export async function onPostgres15({ urls }: Stage): Promise<void> {
   if (!existsSync(DEBIAN))
     return console.log("| Postgres 15 | not run | | needs Debian's postgresql-15 |");
   const folder = mkdtempSync(join(tmpdir(), 'bench-'));
-  const server = await startPostgres(folder, undefined, {
-    initdb: `${DEBIAN}/initdb`,
-    postgres: `${DEBIAN}/postgres`,
-  });
+  const server = await startPostgres(folder, undefined, buildIn(DEBIAN));
   try {
     const stage = await openStage({ ...urls, DATABASE_URL: server.url });
     await scale(stage, 'Postgres 15: ').finally(stage.close);

@@ -20,7 +20,7 @@ interface Recipe {
   /** Whether the server at `url` works on this folder, and not on its original. Rejects until it answers. */
   runsHere(url: string): Promise<boolean>;
   /** Readies the folder. `lastPid` once served it or its original, and does not serve it now. */
-  prepare(port: number, password: string, lastPid?: number): Command;
+  prepare(port: number, password: string, lastPid?: number): Command | Promise<Command>;
 }
 
 const State = z.object({
@@ -80,7 +80,7 @@ async function launch(
 ): Promise<Server> {
   const password = keptSecret(`${files}-password`);
   const url = recipe.urlOf(port, password);
-  const command = recipe.prepare(port, password, lastPid);
+  const command = await recipe.prepare(port, password, lastPid);
   const log = openSync(`${files}.log`, 'w', 0o600);
   const { child, pipe, hold } = spawnShared(command, log);
   closeSync(log);
