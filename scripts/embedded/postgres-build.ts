@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { StartError } from '../../src/core/errors.ts';
+import { foldersOnPath } from './system.ts';
 
 const VERSION = 18;
 // Debian keeps its servers off PATH.
@@ -42,8 +43,7 @@ export function buildIn(folder: string): Build {
 }
 
 function findInstalled(): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), DEBIAN];
-  return folders.map((folder) => resolve(folder)).find(canRunMigrations);
+  return [...foldersOnPath(), DEBIAN].map((folder) => resolve(folder)).find(canRunMigrations);
 }
 
 function canRunMigrations(folder: string): boolean {

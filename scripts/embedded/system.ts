@@ -6,8 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const isRoot: boolean = process.getuid?.() === 0;
 
+export const foldersOnPath = (): string[] => (process.env.PATH ?? '').split(delimiter);
+
 export function findOnPath(...names: string[]): string | undefined {
-  const folders = (process.env.PATH ?? '').split(delimiter);
+  const folders = foldersOnPath();
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
