@@ -2,12 +2,14 @@ import { createMcpHandler, McpServer } from '@modelcontextprotocol/server';
 import type { FastifyRequest } from 'fastify';
 import type { Responder } from '../../core/http/route.ts';
 import { PROJECT_NAME, PROJECT_VERSION } from '../../core/project.ts';
+import { BatchServer, REPEATED_ID, repeatsAnId } from './batch.ts';
 import { addPrompt } from './prompt.ts';
 import { addResources } from './resources.ts';
 import { addTools } from './tools.ts';
 
 /** A new server for each request, so any instance can take the next one. */
 export const answerMcp: Responder = async ({ request, reply, config }) => {
+  if (repeatsAnId(request.body)) return reply.code(400).send(REPEATED_ID);
   const headers = Object.entries(request.headers).map(([name, value]): [string, string] => [
     name,
     String(value),
@@ -24,7 +26,8 @@ export const answerMcp: Responder = async ({ request, reply, config }) => {
 function serverFor(request: FastifyRequest): McpServer {
   const fixed = { listChanged: false };
   const capabilities = { tools: fixed, resources: fixed, prompts: fixed };
-  const server = new McpServer({ name: PROJECT_NAME, version: PROJECT_VERSION }, { capabilities });
+  const Server = Array.isArray(request.body) ? BatchServer : McpServer;
+  const server = new Server({ name: PROJECT_NAME, version: PROJECT_VERSION }, { capabilities });
   addTools(server, request);
   addResources(server, request);
   addPrompt(server, request);
