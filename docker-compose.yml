@@ -8,7 +8,7 @@ services:
     # Requests get 8 seconds to finish, and then jobs get 30.
     stop_grace_period: 40s
     ports:
-      - "127.0.0.1:${PORT:-8080}:8080"
+      - "${PUBLISH_HOST:-127.0.0.1}:${PORT:-8080}:8080"
     env_file: &env-file
       - path: .env
         required: false
@@ -16,12 +16,14 @@ services:
       HOST: 0.0.0.0
       PORT: "8080"
       DATA_DIR: /data
-      DATABASE_DIRECT_URL: ""
-      DATABASE_URL: postgres://app:${POSTGRES_PASSWORD:-app}@postgres:5432/app
-      REDIS_URL: redis://:${REDIS_PASSWORD:-${POSTGRES_PASSWORD:-app}}@redis:6379
+      # The same as in `ports`. By this the app knows who can reach it.
+      COMPOSE_ADDRESS: ${PUBLISH_HOST:-127.0.0.1}:${PORT:-8080}
       # These may also come from the shell. A new setting needs no line here.
-      PUBLIC_URL: ${PUBLIC_URL:-http://localhost:8080}
-      DEMO: ${DEMO:-true}
+      DATABASE_URL: ${DATABASE_URL:-postgres://app:${POSTGRES_PASSWORD:-app}@postgres:5432/app}
+      REDIS_URL: ${REDIS_URL:-redis://:${REDIS_PASSWORD:-${POSTGRES_PASSWORD:-app}}@redis:6379}
+      PUBLIC_URL: ${PUBLIC_URL:-}
+      DEMO: ${DEMO:-auto}
+      NODE_ENV: ${NODE_ENV:-}
       # Empty in demo mode: generated at the first start, and kept in the volume.
       JWT_SECRET: ${JWT_SECRET:-}
       ADMIN_EMAIL: ${ADMIN_EMAIL:-}
@@ -46,7 +48,7 @@ services:
           "CMD",
           "node",
           "-e",
-          "fetch('http://127.0.0.1:8080' + path.join(new URL(process.env.PUBLIC_URL).pathname, 'health/ready')).then(r => process.exit(r.ok ? 0 : 1))",
+          "fetch('http://127.0.0.1:8080' + path.join(URL.parse(process.env.PUBLIC_URL)?.pathname ?? '/', 'health/ready')).then(r => process.exit(r.ok ? 0 : 1))",
         ]
       interval: 5s
       timeout: 5s

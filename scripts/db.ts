@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readEnvironment, readSettings, type Settings } from '../src/config.ts';
+import { openDatabase } from '../src/core/db/database.ts';
 import {
   baseline,
   info,
@@ -11,7 +12,10 @@ import {
 } from '../src/core/db/migrations/run.ts';
 import { nextVersion } from '../src/core/db/migrations/scripts.ts';
 import { exitWithError, StartError } from '../src/core/errors.ts';
+import { hasLeftDemo } from '../src/core/server/demo-guard.ts';
 import { directDatabaseUrl } from '../src/core/services.ts';
+
+const DROP_DATA = '--drop-data';
 
 const COMMANDS: Record<string, (url: string, argument?: string) => Promise<string[]>> = {
   async migrate(url) {
@@ -40,16 +44,28 @@ function createMigration(name: string): string[] {
   return [`Created migrations/${file}`];
 }
 
+async function requireDemo({ DEMO, isDemoImplied }: Settings, url: string): Promise<void> {
+  const db = openDatabase(url, { poolSize: 2, prepare: false });
+  const isDemo = DEMO && !(isDemoImplied && (await hasLeftDemo(db).finally(db.close)));
+  if (isDemo) return;
+  throw new StartError(
+    `Nothing was undone: an undo script drops what its migration made, with the data in it. Back up, then add ${DROP_DATA}.`,
+  );
+}
+
 async function run([name = '', ...words]: string[]): Promise<string[]> {
   if (name === 'new') return createMigration(words.join(' '));
   const command = Object.hasOwn(COMMANDS, name) && COMMANDS[name];
   if (!command)
     throw new StartError(
-      'Usage: npm run db -- migrate | info | new NAME | undo | baseline [VERSION] | repair',
+      'Usage: npm run db -- migrate | info | new NAME | undo [--drop-data] | baseline [VERSION] | repair',
     );
-  const settings = readSettings(readEnvironment());
-  const runWith = (stores: Partial<Settings>) =>
-    command(directDatabaseUrl({ ...settings, ...stores }), words[0]);
+  const settings = readSettings({ DEMO: 'auto', ...readEnvironment() });
+  const runWith = async (stores: Partial<Settings>) => {
+    const url = directDatabaseUrl({ ...settings, ...stores });
+    if (name === 'undo' && !words.includes(DROP_DATA)) await requireDemo(settings, url);
+    return command(url, words[0]);
+  };
   if (settings.DATABASE_URL) return runWith({});
   // Imported only now, since the image has no embedded stores.
   const { withEmbedded } = await import('./embedded/index.ts');

@@ -22,16 +22,19 @@ export function pathsOf(tree: Tree, slug: string): string[] {
   return [...new Set(owned)];
 }
 
+export function sourceOf(tree: Tree, slug: string): string {
+  return [...tree.keys()]
+    .filter((path) => path.startsWith(`src/features/${slug}/`) && path.endsWith('.ts'))
+    .map((path) => textIn(tree, path))
+    .join('\n');
+}
+
 /**
  * What a feature names in `needs`, and what it points to. The source is read and not run, so that a
  * feature which stops the app can still be removed.
  */
 export function needsOf(tree: Tree, slug: string): string[] {
-  const source = [...tree.keys()]
-    .filter((path) => path.startsWith(`src/features/${slug}/`) && path.endsWith('.ts'))
-    .map((path) => textIn(tree, path))
-    .join('\n');
-  const lists = source.match(/\bneeds:\s*\[[^\]]*|\brecordOf\(\s*['"][^,)]*/g) ?? [];
+  const lists = sourceOf(tree, slug).match(/\bneeds:\s*\[[^\]]*|\brecordOf\(\s*['"][^,)]*/g) ?? [];
   const names = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
   return [...new Set(names)].filter((name) => name !== slug);
 }

@@ -6,6 +6,10 @@ import { openServices } from '../src/core/services.ts';
 
 /** The app, built but never started, so nothing connects to its database. */
 export async function describeApp(): Promise<FastifyInstance> {
-  const settings = { DATABASE_URL: 'postgres://', JWT_SECRET: randomBytes(32).toString('hex') };
+  const settings = {
+    DATABASE_URL: 'postgres://',
+    PUBLIC_URL: 'http://localhost',
+    JWT_SECRET: randomBytes(32).toString('hex'),
+  };
   return buildApp(await openServices(readConfig(settings)));
 }

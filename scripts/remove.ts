@@ -1,5 +1,6 @@
 import { exitWithError, StartError } from '../src/core/errors.ts';
-import { needsOf, pathsOf, withNeeds } from './feature-files.ts';
+import { needsOf, pathsOf, sourceOf, withNeeds } from './feature-files.ts';
+import { uncommittedAmong } from './git.ts';
 import { statementsToDrop } from './shape/data.ts';
 import { packagesOf } from './shape/manifest.ts';
 import { originOf, recordOrigin } from './shape/origin.ts';
@@ -7,12 +8,17 @@ import { save } from './shape/save.ts';
 import { requireRemovable, withoutFeatures } from './shape/take-out.ts';
 import { readApp, type Tree, textIn } from './tree.ts';
 
-function remove(slugs: string[]): void {
+const DISCARD = '--discard-uncommitted';
+const UNPROTECT = '--unprotect-accounts';
+
+function remove(args: string[]): void {
+  const slugs = args.filter((each) => each !== DISCARD && each !== UNPROTECT);
   if (slugs.length === 0) throw new StartError('Usage: npm run remove -- notes');
   const app = readApp();
   requireRemovable(app, slugs, (all) => `npm run remove -- ${all.join(' ')}`);
 
   const tree = withoutFeatures(app, slugs);
+  refuseLosses(app, tree, slugs, args);
   const origin = originOf(app);
   if (origin)
     recordOrigin(tree, {
@@ -26,6 +32,23 @@ function remove(slugs: string[]): void {
   for (const each of new Set([...slugs.flatMap((slug) => pathsOf(app, slug)), ...packages]))
     console.log(`  remove ${each}`);
   explainData(app, slugs);
+}
+
+function refuseLosses(app: Tree, after: Tree, slugs: string[], args: string[]): void {
+  const lost = uncommittedAmong([...app.keys()].filter((path) => !after.has(path)));
+  // Whether anyone has enrolled is known only to each database, and production's is not at hand.
+  const factor = slugs.find((slug) =>
+    /accountHooks\b.*\bsecondFactor\b/s.test(sourceOf(app, slug)),
+  );
+  const losses = [
+    lost.length > 0 &&
+      !args.includes(DISCARD) &&
+      `git does not have these files as they are. Commit them first, or add ${DISCARD}.\n  ${lost.join('\n  ')}`,
+    factor &&
+      !args.includes(UNPROTECT) &&
+      `without ${factor}, everyone who has a second factor gets in by password alone, and is not told. To accept that, add ${UNPROTECT}.`,
+  ].filter(Boolean);
+  if (losses.length > 0) throw new StartError(`Nothing was written: ${losses.join('\nAlso, ')}`);
 }
 
 function explainData(app: Tree, slugs: string[]): void {

@@ -1,7 +1,6 @@
 import { rmSync } from 'node:fs';
-import { basename } from 'node:path';
 import { exitWithError, StartError } from '../src/core/errors.ts';
-import { isName, nameComposeProject, renamed } from './shape/name.ts';
+import { isName, renamed } from './shape/name.ts';
 import { originOf, recordOrigin } from './shape/origin.ts';
 import { save } from './shape/save.ts';
 import { readApp } from './tree.ts';
@@ -14,7 +13,6 @@ function rename(name = ''): void {
   }
   const app = readApp();
   const tree = renamed(app, name);
-  nameComposeProject(tree, name, basename(process.cwd()));
   const origin = originOf(app);
   // Only the first name reaches the docs.
   if (origin) recordOrigin(tree, { ...origin, name: origin.name ?? name });
@@ -22,7 +20,8 @@ function rename(name = ''): void {
   // An install makes it, and git has ignored it until now.
   rmSync('.packed', { recursive: true, force: true });
   console.log(
-    `Renamed to ${name}. Cookies and Redis keys carry the name, so everyone signs in again.`,
+    `Renamed to ${name}. Cookies and Redis keys carry the name, so everyone signs in again.
+Compose finds its volumes by this folder's name. Before renaming that, see docs/features.md.`,
   );
 }
 

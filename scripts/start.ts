@@ -8,8 +8,7 @@ async function start(environment: Environment): Promise<void> {
 }
 
 try {
-  const given = readEnvironment();
-  const environment = { DEMO: String(given.NODE_ENV !== 'production'), ...given };
+  const environment = { DEMO: 'auto', ...readEnvironment() };
   await withEmbedded(readConfig(environment), (urls) => start({ ...environment, ...urls }));
 } catch (error) {
   exitWithError(error);

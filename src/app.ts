@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { jwtAuthRequest } from './core/auth/auth-request.ts';
-import { type AppOptions, createApp } from './core/create-app.ts';
 import type { Feature } from './core/feature.ts';
+import { type AppOptions, createApp } from './core/server/create-app.ts';
 import type { Services } from './core/services.ts';
 import { accounts, withApiTokens } from './features/accounts/index.ts';
 import { admin } from './features/admin/index.ts';

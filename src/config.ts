@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
+import { signOfProduction } from './core/demo-mode.ts';
 import { loadEnvFile } from './core/env-file.ts';
 import { StartError } from './core/errors.ts';
 import { keptSecret } from './core/kept-secret.ts';
@@ -14,7 +15,9 @@ const matching = (pattern: RegExp, rule: string) => z.string().regex(pattern, ru
 
 // In a URL, a # would end the password.
 const noHash = z.regex(/^[^#]*$/, 'must have %23 in place of #');
-const postgresUrl = matching(/^postgres(ql)?:\/\//, 'must begin with postgres://').check(noHash);
+const postgresUrl = matching(/^postgres(ql)?:\/\//, 'must begin with postgres://')
+  .check(noHash)
+  .refine((url) => URL.canParse(url.replace('@/', '@localhost/')), 'must be a valid URL');
 
 const origin = z
   .url({ protocol: /^https?$/, abort: true, error: 'must be an http or https URL' })
@@ -36,14 +39,15 @@ const isProxy = (entry: string): boolean =>
 const list = z.string().transform((text) => text.trim().split(/\s*,\s*/));
 const proxies = list.refine(
   (entries) => entries.every(isProxy),
-  'must be true, false, or a list of addresses or ranges',
+  'must be a number of proxies, a list of addresses or ranges, true or false',
 );
+const hops = z.string().regex(/^\d+$/, { abort: true }).transform(Number);
 
 export const Settings = z.object({
   HOST: z.string().default('127.0.0.1'),
   PORT: integer(1, 65535).default(8080),
   PUBLIC_URL: publicUrl.optional(),
-  HSTS_SUBDOMAINS: flag.default(true),
+  HSTS_SUBDOMAINS: flag.default(false),
   DATABASE_URL: postgresUrl.optional(),
   DATABASE_DIRECT_URL: postgresUrl.optional(),
   DATABASE_PREPARE: flag.default(true),
@@ -59,7 +63,7 @@ export const Settings = z.object({
     .string()
     .refine((secret) => Buffer.byteLength(secret) >= 32, 'must be 32 bytes or more')
     .optional(),
-  DEMO: flag.default(false),
+  DEMO: z.union([z.literal('auto'), flag], 'must be true, false or auto').default(false),
   ADMIN_EMAIL: z.string().optional(),
   ADMIN_PASSWORD: z.string().optional(),
   SMTP_URL: z
@@ -68,12 +72,11 @@ export const Settings = z.object({
     .optional(),
   MAIL_FROM: matching(/^.+@.+$/, 'must hold an email address').optional(),
   REGISTRATION: z
-    .enum(['open', 'invite', 'closed'], 'must be open, invite or closed')
-    .default('open'),
-  STRICT_API: flag.default(false),
+    .enum(['open', 'provider', 'invite', 'closed'], 'must be open, provider, invite or closed')
+    .optional(),
   JOBS: flag.default(true),
   RATE_LIMIT: flag.default(true),
-  TRUST_PROXY: z.union([flag, proxies]).default(false),
+  TRUST_PROXY: z.union([hops, flag, proxies]).optional(),
   CORS_ORIGINS: list.pipe(z.array(origin)).default([]),
   LOG_LEVEL: z
     .enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'], {
@@ -82,7 +85,15 @@ export const Settings = z.object({
     .default('info'),
 });
 
-export type Settings = z.output<typeof Settings>;
+export type Settings = Omit<z.output<typeof Settings>, 'DEMO'> & {
+  DEMO: boolean;
+  /** Whether it is the demo only because DEMO is `auto`, and nothing points to production. */
+  isDemoImplied: boolean;
+  /** What kept DEMO=auto from being the demo. */
+  productionSign?: string;
+  /** Where Compose publishes the port on its host. Null outside Compose. */
+  published: { host: string; port: string } | null;
+};
 export type Config = Settings & {
   PUBLIC_URL: string;
   JWT_SECRET: string;
@@ -109,17 +120,40 @@ export function parseSettings<T>(schema: z.ZodType<T>, environment: Environment)
 }
 
 export function readSettings(environment: Environment): Settings {
-  const settings = parseSettings(Settings, environment);
-  return { ...settings, DATA_DIR: resolve(settings.DATA_DIR) };
+  const given = parseSettings(Settings, environment);
+  const { NODE_ENV, COMPOSE_ADDRESS = '' } = environment;
+  const [, host, port] = /^\[?(.+?)\]?:(\d+)$/.exec(COMPOSE_ADDRESS) ?? [];
+  const published = host && port ? { host, port } : null;
+  const isAuto = given.DEMO === 'auto';
+  const productionSign = isAuto ? signOfProduction({ ...given, NODE_ENV, published }) : undefined;
+  const isDemoImplied = isAuto && !productionSign;
+  const DEMO = isDemoImplied || given.DEMO === true;
+  if (!DEMO && NODE_ENV === 'production' && !given.DATABASE_URL)
+    throw new StartError('Bad setting: DATABASE_URL is required with NODE_ENV=production.');
+  const DATA_DIR = resolve(given.DATA_DIR);
+  return { ...given, DEMO, isDemoImplied, productionSign, published, DATA_DIR };
+}
+
+/** Stops the start where only the demo has a default. */
+function requireProductionSettings(settings: Settings): void {
+  const hasComposeDefault = (url = '') => settings.published && /^\w+:\/\/\w*:app@/.test(url);
+  const missing = [
+    !settings.JWT_SECRET && 'JWT_SECRET (32 bytes or more)',
+    !settings.PUBLIC_URL && 'PUBLIC_URL',
+    hasComposeDefault(settings.DATABASE_URL) && 'a POSTGRES_PASSWORD other than "app"',
+    hasComposeDefault(settings.REDIS_URL) && 'a REDIS_PASSWORD other than "app"',
+  ].filter(Boolean);
+  if (missing.length === 0) return;
+  const { productionSign: sign } = settings;
+  const why = sign ? `The demo is off because ${sign}; DEMO=true` : 'DEMO=true';
+  throw new StartError(
+    `Bad setting: ${missing.join(' and ')} must be set outside the demo. ${why} runs the demo.`,
+  );
 }
 
 export function readConfig(environment: Environment): Config {
   const settings = readSettings(environment);
-  if (!settings.JWT_SECRET && !settings.DEMO) {
-    throw new StartError(
-      'Bad setting: JWT_SECRET (32 bytes or more) is required unless DEMO=true.',
-    );
-  }
+  if (!settings.DEMO) requireProductionSettings(settings);
   if (settings.SMTP_URL && !settings.MAIL_FROM) {
     throw new StartError('Bad setting: MAIL_FROM is required with SMTP_URL.');
   }
@@ -135,7 +169,8 @@ export function readConfig(environment: Environment): Config {
   };
 }
 
-function localOrigin({ HOST, PORT }: Settings): string {
+function localOrigin({ HOST, PORT, published }: Settings): string {
+  if (published) return `http://localhost:${published.port}`;
   if (HOST === '0.0.0.0' || HOST === '::') return `http://localhost:${PORT}`;
   return `http://${isIP(HOST) === 6 ? `[${HOST}]` : HOST}:${PORT}`;
 }

@@ -6,6 +6,7 @@ import { codeOf, messageOf, StartError } from './core/errors.ts';
 import { setFeatures } from './core/feature.ts';
 import { parseRedisUrl } from './core/redis-url.ts';
 import type { AppOptions } from './core/server/create-app.ts';
+import { recordMode } from './core/server/demo-guard.ts';
 import { prepareDrain } from './core/server/drain.ts';
 import { openJobs } from './core/server/jobs.ts';
 import { loggingOptions } from './core/server/logging.ts';
@@ -49,6 +50,7 @@ async function withServices(
   for (const script of applied) console.log(`Applied ${script}`);
   const services = await openServices(config);
   try {
+    await recordMode(services);
     await run(services);
   } finally {
     await closeServices(services);

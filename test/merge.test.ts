@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { followExports } from '../scripts/merge/imports.ts';
 import { mergeFile } from '../scripts/merge/index.ts';
 import { mergeLocks } from '../scripts/merge/lock.ts';
 import { mergeTrees } from '../scripts/merge/tree.ts';
@@ -167,4 +168,22 @@ test('the lock file has their versions, unless only we changed one', () => {
   }));
   const lock = mergeLocks(...[base, ours, theirs].map((side) => JSON.stringify(side)));
   assert.deepEqual(JSON.parse(lock), merged);
+});
+
+test('an import follows its name to the file that declares it now', () => {
+  const files = {
+    'src/core/a.ts': 'export const kept = 1;',
+    'src/core/deep/b.ts': 'export async function moved() {}\nexport interface Shape {}',
+    'src/features/other/x.ts': 'export const moved = 2;',
+    'src/features/own/index.ts': `import { kept, moved as m, lost } from '../../core/a.ts';
+import type { Shape } from '../../core/gone.ts';`,
+  };
+  const tree = new Map(Object.entries(files).map(([path, content]) => [path, { content }]));
+  followExports(tree);
+  assert.equal(
+    tree.get('src/features/own/index.ts').content,
+    `import { kept, lost } from '../../core/a.ts';
+import { moved as m } from '../../core/deep/b.ts';
+import type { Shape } from '../../core/deep/b.ts';`,
+  );
 });

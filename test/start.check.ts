@@ -11,7 +11,7 @@ import { features } from '../src/app.ts';
 import { readSettings, Settings } from '../src/config.ts';
 import { projectPath } from '../src/core/project.ts';
 import { call, launch, launchServer, pidsIn, tokenOf } from './support/processes.ts';
-import { scratchFolder, testSettings } from './support/stores.ts';
+import { scratchFolder, sql, testSettings } from './support/stores.ts';
 
 const START = ['node', 'scripts/start.ts'];
 
@@ -98,6 +98,34 @@ test('what stops the start is said in one line', async (t) => {
     assert.equal(run.output.trim().split('\n').length, 1, run.output);
     assert.doesNotMatch(run.output, /hunter2/);
   }
+});
+
+test('outside the demo, an undo needs its flag', async (t) => {
+  const settings = await testSettings({ DEMO: '' });
+  const db = async (more, ...words) => {
+    const run = launch(t, ['node', 'scripts/db.ts', ...words], { ...settings, ...more });
+    await run.closed;
+    return run.output;
+  };
+  await db({}, 'migrate');
+  assert.match(await db({ DEMO: 'false' }, 'undo'), /^Nothing was undone.*--drop-data/);
+  assert.doesNotMatch(await db({}, 'undo'), /--drop-data/);
+  await db({}, 'migrate');
+  await sql(settings.DATABASE_URL, 'insert into demo_ended default values');
+  assert.match(await db({}, 'undo'), /--drop-data/);
+  assert.doesNotMatch(await db({}, 'undo', '--drop-data'), /--drop-data/);
+});
+
+test('with the settings of production and no DEMO, there is no demo', async (t) => {
+  const server = await launchServer(t, START, {
+    ...(await testSettings({ DEMO: '' })),
+    PUBLIC_URL: 'https://app.example',
+    ADMIN_EMAIL: 'root@example.com',
+    ADMIN_PASSWORD: 'a long password',
+  });
+  await assert.rejects(tokenOf(server.url, 'admin', 'admin'), /wrong_credentials/);
+  const token = await tokenOf(server.url, 'root@example.com', 'a long password');
+  assert.equal((await call(server.url, 'GET', '/admin/outbox', { token })).status, 404);
 });
 
 test('each bad setting is named', () => {

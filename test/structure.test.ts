@@ -24,10 +24,21 @@ const imports = [...importsOf].flatMap(([file, targets]) => targets.map((each) =
 
 // From the ground up. Any other single file of core is below them all.
 const LAYERS = [
-  ['http', 'auth', 'db', 'events', 'jobs', 'services.ts', 'mail.ts', 'redis.ts', 'rate-limit.ts'],
+  [
+    'http',
+    'auth',
+    'db',
+    'events',
+    'jobs',
+    'demo-mode.ts',
+    'services.ts',
+    'mail.ts',
+    'redis.ts',
+    'rate-limit.ts',
+  ],
   ['pages', 'projection'],
   ['openapi', 'pointers', 'search', 'tags', 'transfer', 'feature.ts'],
-  ['server', 'create-app.ts'],
+  ['server'],
 ];
 
 test('core knows no feature, features know only the index of what they need, src knows no script', () => {

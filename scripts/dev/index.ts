@@ -26,10 +26,7 @@ const stopped = stopSignal().then(() => {
   stopping = true;
 });
 
-function currentEnvironment(): Environment {
-  const given = readEnvironment();
-  return { DEMO: String(given.NODE_ENV !== 'production'), ...given };
-}
+const currentEnvironment = (): Environment => ({ DEMO: 'auto', ...readEnvironment() });
 
 const storesOf = ({ DATA_DIR, DATABASE_URL, REDIS_URL }: Settings) =>
   String([DATA_DIR, DATABASE_URL, REDIS_URL]);

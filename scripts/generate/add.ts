@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import type { FastifyInstance } from 'fastify';
 import { StartError } from '../../src/core/errors.ts';
 import { mergeFile } from '../merge/index.ts';
-import { type Choices, choicesPath, fieldsInMigration, recordedChoices } from './choices.ts';
+import { type Choices, choicesPath, recordedChoices } from './choices.ts';
 import { formatted } from './format.ts';
 import type { Names } from './names.ts';
 import type { Outcome } from './outcome.ts';
@@ -50,16 +50,9 @@ function planSoFar(app: FastifyInstance, names: Names): Plan {
     );
   const recorded = recordedChoices(names);
   if (recorded) return planOf(app, names, recorded);
-
-  const fields = fieldsInMigration(names);
-  if (!fields) {
-    throw new StartError(
-      `Nothing was written: ${names.slug} has no ${choicesPath(names.slug)}, and no generated migration to tell its fields from.`,
-    );
-  }
-  // The first release wrote no filters, so its features gain them now.
-  const plan = planOf(app, names, { fields, personal: !feature.anyOwner });
-  return { ...plan, fields: plan.fields.map((field) => ({ ...field, filter: undefined })) };
+  throw new StartError(
+    `Nothing was written: ${names.slug} has no ${choicesPath(names.slug)}, so add the field by hand.`,
+  );
 }
 
 function refuseAdditions(before: Plan, after: Plan): void {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { FastifyInstance } from 'fastify';
 import { StartError } from '../../src/core/errors.ts';
-import { fieldsInMigration, recordedChoices } from './choices.ts';
+import { recordedChoices } from './choices.ts';
 import { parseFields, titleField } from './fields.ts';
 import { type Names, namesOf } from './names.ts';
 import type { Field } from './types/field.ts';
@@ -41,7 +41,7 @@ export function nameColumnsIn(fields: Field[]): string[] {
 /** The columns that name a record of another feature. */
 export function nameColumnsOf(slug: string): string[] {
   const names = namesOf(slug);
-  const specs = recordedChoices(names)?.fields ?? fieldsInMigration(names);
+  const specs = recordedChoices(names)?.fields;
   if (specs) return nameColumnsIn(parseFields(names, specs));
   const texts = modelOf(names).match(/(?<=^ {2})\w+(?= +String\??( +@default\(".*"\))?$)/gm) ?? [];
   const usual = ['name', 'title', 'url'].filter((name) => texts.some((each) => each === name));

@@ -35,6 +35,9 @@ export function movesBetween(before: Tree, after: Tree): Moves {
   return moves;
 }
 
+export const specifierOf = (importer: string, target: string): string =>
+  relative(dirname(importer), target).replace(/^(?!\.\.\/)/, './');
+
 /** Mends each import that leads nowhere since its target has moved, or the file that has it. */
 export function followMoves(tree: Tree, moves: Moves): void {
   const origins = new Map([...moves].map(([from, to]) => [to, from]));
@@ -44,7 +47,7 @@ export function followMoves(tree: Tree, moves: Moves): void {
       .map((each) => join(dirname(each), specifier))
       .map((each) => moves.get(each) ?? each)
       .find((each) => tree.has(each));
-    return target ? relative(dirname(path), target).replace(/^(?!\.\.\/)/, './') : specifier;
+    return target ? specifierOf(path, target) : specifier;
   }
   for (const path of pathsIn(tree, /\.[cm]?[jt]s$/))
     edit(tree, path, (text) => text.replace(SPECIFIER, (specifier) => mended(path, specifier)));

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { type File, isSameContent, type Tree } from '../tree.ts';
+import { followExports } from './imports.ts';
 import { mergeFile } from './index.ts';
 import { followMoves, type Moves, movesBetween } from './moves.ts';
 
@@ -47,6 +48,7 @@ export function mergeTrees(base: Tree, ours: Tree, theirs: Tree, source: string)
     else merged.tree.set(path, after);
   }
   followMoves(merged.tree, new Map([...moves, ...ownMoves]));
+  followExports(merged.tree);
   return merged;
 }
 

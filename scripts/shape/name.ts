@@ -19,7 +19,6 @@ export function renamed(before: Tree, name: string): Tree {
   for (const file of [MANIFEST, LOCK]) edit(tree, file, (text) => text.replace(field, name));
   for (const file of pathsIn(tree, /^locales\/[^/]+\/core\.json$/))
     edit(tree, file, (text) => text.replace(/(?<="app_name": ").*(?=")/, name));
-  edit(tree, 'docker-compose.yml', (text) => text.replace(`image: ${old}\n`, `image: ${name}\n`));
   return tree;
 }
 
@@ -37,10 +36,4 @@ function asApp(template: Tree, old: string, name: string): Tree {
   for (const doc of pathsIn(tree, DOCS))
     edit(tree, doc, (text) => text.replace(new RegExp(`\\b${old}`, 'gi'), name));
   return tree;
-}
-
-/** Compose names a project after its folder unless it is told otherwise. */
-export function nameComposeProject(tree: Tree, name: string, folder: string): void {
-  const line = folder === name ? '' : `name: ${name}\n`;
-  edit(tree, 'docker-compose.yml', (text) => line + text.replace(/^name: .*\n/m, ''));
 }

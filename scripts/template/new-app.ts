@@ -4,7 +4,7 @@ import { StartError } from '../../src/core/errors.ts';
 import { featuresIn } from '../feature-files.ts';
 import { tryGit } from '../git.ts';
 import { shape } from '../shape/index.ts';
-import { isName, nameComposeProject } from '../shape/name.ts';
+import { isName } from '../shape/name.ts';
 import { recordOrigin, recordSnapshot } from '../shape/origin.ts';
 import { runQuietly, save } from '../shape/save.ts';
 import { requireRemovable } from '../shape/take-out.ts';
@@ -28,7 +28,6 @@ export function createApp({ files, from, date }: Release, { folder, bare, withou
 
   const choices = { name, features: featuresIn(files).filter((slug) => !leftOut.includes(slug)) };
   const app = shape(files, choices);
-  nameComposeProject(app, name, basename(target));
   recordOrigin(app, { ...choices, from, date });
   recordSnapshot(app, files);
 

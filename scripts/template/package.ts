@@ -7,6 +7,8 @@ export interface Release {
   files: Tree;
   from: string | null;
   date: string | null;
+  /** Its git history, as far as that was known when it was packed. */
+  commits?: string[];
 }
 
 /** Reads this package, whether npm has packed it or it is a clone. */
@@ -27,6 +29,7 @@ export function readRelease(folder: string, from: string | null): Release {
     // It is committed with the app, so it must hold no password.
     from: from?.replace(/(?<=https?:\/\/)[^/]*@/, '') ?? null,
     date: textIn(all, '.packed/date').trim() || null,
+    commits: textIn(all, '.packed/commits').match(/\w+/g) ?? [],
   };
 }
 

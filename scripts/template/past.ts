@@ -10,11 +10,14 @@ import { originOf, snapshotOf } from '../shape/origin.ts';
 import { readCommit, type Tree } from '../tree.ts';
 import { packaged, type Release } from './package.ts';
 
-// No clone is older than this.
-const FIRST_RELEASE = '6f9f31f568c471c3d76c13f0d2811ed878925817';
+// No clone is older than the first.
+const RELEASES = [
+  '6f9f31f568c471c3d76c13f0d2811ed878925817',
+  'ddd831fecbdfb4ee668a5dc78260c79d1791014b',
+];
 
 /** The template that an app was last made from, and the app's choices. */
-export function pastOf(app: Tree, newer: Tree, named?: string): Release & Choices {
+export function pastOf(app: Tree, newer: Release, named?: string): Release & Choices {
   const origin = originOf(app);
   if (origin && !named) {
     const features = origin.features.filter((slug) => featuresIn(app).includes(slug));
@@ -33,10 +36,38 @@ export function pastOf(app: Tree, newer: Tree, named?: string): Release & Choice
   return { files, features, name: firstName(app, files), from: null, date: null };
 }
 
-/** Of the commits from before any renaming, the oldest that has most files just as `newer` has them. */
-function closestCommit(newer: Tree): string | undefined {
-  const isAfterRelease = tryGit('merge-base', '--is-ancestor', FIRST_RELEASE, 'HEAD') !== null;
-  const range = isAfterRelease ? ['HEAD', '--not', `${FIRST_RELEASE}^@`] : ['HEAD'];
+/**
+ * The last commit of a clone that is the template's alone. It should be the one with most files just
+ * as `newer` has them. But so is a commit that was cherry-picked onto the clone's own edits, and taking
+ * that would undo those.
+ */
+function closestCommit(newer: Release): string | undefined {
+  const commits = scoredCommits(newer.files);
+  const [closest] = commits.toSorted((a, b) => b.score - a.score);
+  if (!closest) return undefined;
+  const known = new Set([...RELEASES, ...(newer.commits ?? [])]);
+  const place = commits.indexOf(closest);
+  const lastKnown = commits.findLastIndex(({ id }) => known.has(id));
+  if (lastKnown >= place) return commits[lastKnown]?.id;
+
+  // With no such record, a commit that brings no file closer to the template may be the clone's own.
+  const doubtful =
+    lastKnown >= 0
+      ? lastKnown + 1
+      : commits.findIndex(({ score }, n) => n < place && score <= (commits[n - 1]?.score ?? -1));
+  if (doubtful < 0) return closest.id;
+  const [before, first] = [doubtful - 1, doubtful].map((n) => commits[n]?.id.slice(0, 10));
+  throw new StartError(
+    `Nothing was written: ${closest.id.slice(0, 10)} is closest to the template, but may hold edits of your own, from ${first} on.
+Give --base the last commit that has none, such as --base ${before}.`,
+  );
+}
+
+/** The commits from before any renaming, oldest first, each with how many of its files `newer` has. */
+function scoredCommits(newer: Tree): { id: string; score: number }[] {
+  const [first = ''] = RELEASES;
+  const isAfterRelease = tryGit('merge-base', '--is-ancestor', first, 'HEAD') !== null;
+  const range = isAfterRelease ? ['HEAD', '--not', `${first}^@`] : ['HEAD'];
   const commits = tryGit('rev-list', '--topo-order', '--reverse', ...range)?.split('\n') ?? [];
   const asked = commits.map((commit) => `${commit}:./scripts/template/create.js`).join('\n');
   const answers = gitBytes(['cat-file', '--batch-check'], asked).toString().split('\n');
@@ -52,8 +83,7 @@ function closestCommit(newer: Tree): string | undefined {
     blobsAt(commit).filter(({ path, id }) => wanted.has(`${path} ${id}`)).length;
   return commits
     .filter((_, n) => answers[n]?.includes(' blob '))
-    .map((commit) => ({ commit, score: scoreOf(commit) }))
-    .sort((a, b) => b.score - a.score)[0]?.commit;
+    .map((id) => ({ id, score: scoreOf(id) }));
 }
 
 /** `npx` commits what it has made. A first commit of someone's own may hold their edits too. */

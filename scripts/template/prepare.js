@@ -9,3 +9,6 @@ for (const [file, copy] of Object.entries(copies)) cpSync(file, copy);
 // By this, an update tells an older template of the same version.
 const { stdout } = spawnSync('git', ['log', '-1', '--format=%cI', '--', '.']);
 writeFileSync('.packed/date', stdout ?? '');
+
+// By these, it tells the template's commits in a clone from the clone's own.
+writeFileSync('.packed/commits', spawnSync('git', ['rev-list', 'HEAD']).stdout ?? '');

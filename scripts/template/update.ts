@@ -15,6 +15,7 @@ import { save } from '../shape/save.ts';
 import { changesBetween, readApp, type Tree, textIn } from '../tree.ts';
 import type { Release } from './package.ts';
 import { pastOf } from './past.ts';
+import { newsIn, upgradeCode } from './upgrades.ts';
 
 export interface UpdateOptions {
   base?: string;
@@ -26,7 +27,7 @@ export function update(release: Release, options: UpdateOptions): void {
     throw new StartError('Nothing was written: run this in the folder of an app.');
   requireCommitted();
   const app = readApp();
-  const past = pastOf(app, release.files, options.base);
+  const past = pastOf(app, release, options.base);
   const isSame = Object.keys(changesBetween(past.files, release.files)).length === 0;
   if (isSame && originOf(app)) {
     console.log('This app is up to date. Nothing changed.');
@@ -43,6 +44,7 @@ export function update(release: Release, options: UpdateOptions): void {
   const theirs = asNamedNow(shape(release.files, { name: past.name, features }), app);
 
   const merged = reshape(base, app, theirs);
+  upgradeCode(merged.tree);
   restoreTables(merged.tree, app, arriving);
   tidy(merged, app, theirs);
   recordOrigin(merged.tree, {
@@ -57,6 +59,7 @@ export function update(release: Release, options: UpdateOptions): void {
   const isNew = (slug: string) =>
     !features.includes(slug) && !featuresIn(past.files).includes(slug);
   report(app, merged, {
+    'New in CHANGELOG.md:': newsIn(release.files, past.files),
     'These came along, since a feature of yours now needs them:': arriving,
     'The template has dropped these, which are now your own:': past.features.filter(
       (slug) => !kept.includes(slug),

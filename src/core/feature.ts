@@ -35,7 +35,7 @@ export interface Feature {
   /** A table with an `owner_id` column, whose rows are counted for each user. */
   count?: { label: string; table: string };
   /** Its share of "Download my data". */
-  exportData?(db: Database, ownerId: string, services: Services): AsyncIterable<object>;
+  exportData?(services: Services, ownerId: string): AsyncIterable<object>;
   addDemoData?(db: Database, user: AuthUser): Promise<void>;
   /** Its share of the demo for an owner that several users share. */
   addSharedDemoData?(db: Database, ownerId: string): Promise<void>;

@@ -1,3 +1,4 @@
+import { domainToASCII, domainToUnicode } from 'node:url';
 import { z } from 'zod';
 
 // A character takes two units at most, and so does a line end. Past that, rewriting is time lost.
@@ -21,11 +22,27 @@ export function text(max: number): z.ZodString {
 }
 
 // Looser than `z.email()`, which refuses test@localhost and names that are not ASCII.
-const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u;
+const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]+@((?:[a-z\d.-]|[^\s\p{ASCII}])+)$/iu;
+const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)*$/i;
+// Any other is left alone, since the URL standard would read `a@1` as an IP address.
+const INTERNATIONAL = /\P{ASCII}|xn--/iu;
+
+function isAddress(email: string): boolean {
+  const [, domain = ''] = ADDRESS.exec(email) ?? [];
+  return DOMAIN.test(/\P{ASCII}/u.test(domain) ? domainToASCII(domain) : domain);
+}
+
+/** One spelling for each address: lower case, accents composed, and the domain in its own script. */
+export function canonicalEmail(email: string): string {
+  const [, domain = ''] = ADDRESS.exec(email) ?? [];
+  const name = email.slice(0, email.length - domain.length);
+  const decoded = INTERNATIONAL.test(domain) && domainToUnicode(domain);
+  return name.toLowerCase().normalize() + (decoded || domain.toLowerCase());
+}
 
 export const emailAddress = line(254)
   .min(1, { abort: true })
-  .refine((email) => ADDRESS.test(email), 'core.invalid.email')
+  .refine(isAddress, 'core.invalid.email')
   .meta({ examples: ['name@example.com'] });
 
 /** A string, so that no digit is lost on the way through JSON. */

@@ -1,10 +1,9 @@
 import { randomUUIDv7 } from 'node:crypto';
-import type { FastifyBaseLogger } from 'fastify';
 import { z } from 'zod';
 import type { Config } from '../config.ts';
 import type { Database } from './db/database.ts';
-import type { JobQueue } from './jobs/queue.ts';
-import { seal, unseal } from './sealed.ts';
+import { isPrivate } from './network.ts';
+import { unseal } from './sealed.ts';
 
 const Mail = z.object({ to: z.string(), subject: z.string(), text: z.string() });
 export type Mail = z.output<typeof Mail>;
@@ -14,53 +13,33 @@ export interface Mailer {
   available: boolean;
   /** Sends now, or throws. A `mailJob` calls it, so that a failure is tried again. */
   send(mail: Mail): Promise<void>;
-  /**
-   * Composes while the request goes on, and queues the result. Prefer a `mailJob`, which commits
-   * with the request and can notice that it has been overtaken.
-   */
-  sendLater(log: FastifyBaseLogger, compose: () => Promise<Mail | null>): void;
-  /** Resolves when all that `sendLater` was given is in the queue. */
-  queued(): Promise<void>;
-  /** For tests: the same, and then runs the jobs that are due. */
-  settled(): Promise<void>;
 }
-
-/** The job behind `sendLater`. Its input is sealed, as such a mail may carry a link's token. */
-export const COMPOSED_MAIL = { name: 'core/mail', input: z.string() };
 
 const KEPT_IN_OUTBOX = 200;
 const SMTP_TIMEOUT_MS = 10_000;
 
-export function createMailer(config: Config, db: Database, jobs: JobQueue): Mailer {
-  const { SMTP_URL, MAIL_FROM, DEMO, JWT_SECRET } = config;
+export function createMailer({ SMTP_URL, MAIL_FROM, DEMO }: Config, db: Database): Mailer {
   const available = Boolean(SMTP_URL) || DEMO;
-  const pending = new Set<Promise<unknown>>();
-  const enqueue = (mail: Mail) =>
-    db.enqueue(COMPOSED_MAIL, seal(JWT_SECRET, COMPOSED_MAIL.name, JSON.stringify(mail)));
-  const queued = async () => void (await Promise.all(pending));
   return {
     available,
     async send(mail) {
       if (!available) throw new Error('There is no mail server: set SMTP_URL');
       await (SMTP_URL ? sendBySmtp(SMTP_URL, MAIL_FROM, mail) : keepInOutbox(db, mail));
     },
-    sendLater(log, compose) {
-      if (!available) return;
-      const queueing = compose()
-        .then((mail) => mail && enqueue(mail))
-        .catch((err: unknown) => log.error({ err }, 'mail was not sent'))
-        .finally(() => pending.delete(queueing));
-      pending.add(queueing);
-    },
-    queued,
-    settled: () => queued().then(jobs.runDue),
   };
 }
 
-export function openComposedMail({ JWT_SECRET }: Config, sealed: string): Mail {
-  const json = unseal(JWT_SECRET, COMPOSED_MAIL.name, sealed);
+export function openSealedMail({ JWT_SECRET }: Config, sealed: string): Mail {
+  const json = unseal(JWT_SECRET, 'core/mail', sealed);
   if (json === null) throw new Error('This mail was queued under another JWT_SECRET');
   return Mail.parse(JSON.parse(json));
+}
+
+/** A password crosses the internet only under TLS, unless the URL itself says otherwise. */
+export function mustUseTls(url: string): boolean {
+  const { password, hostname, searchParams } = new URL(url);
+  const saysItself = searchParams.has('requireTLS') || searchParams.has('ignoreTLS');
+  return Boolean(password) && !isPrivate(hostname) && !saysItself;
 }
 
 async function sendBySmtp(
@@ -75,7 +54,7 @@ async function sendBySmtp(
     socketTimeout: SMTP_TIMEOUT_MS,
   };
   // As an object, the address is not parsed, and so cannot turn into several.
-  await createTransport({ url, ...timeouts }).sendMail({
+  await createTransport({ url, ...timeouts, requireTLS: mustUseTls(url) }).sendMail({
     ...content,
     from,
     to: { name: '', address: to },

@@ -1,12 +1,7 @@
 import { hash } from 'node:crypto';
-import { RateLimiterMemory, RateLimiterRedis } from 'rate-limiter-flexible';
-import type { Config } from '../config.ts';
+import { Line, overloaded } from './http/overload.ts';
 import { Problem } from './http/problem.ts';
-import { PROJECT_NAME } from './project.ts';
-import { orUnavailable } from './redis.ts';
 import type { Services } from './services.ts';
-
-export { networkOf } from './http/caller.ts';
 
 export interface Limit {
   name: string;
@@ -14,51 +9,58 @@ export interface Limit {
   minutes: number;
 }
 
-type Limiter = RateLimiterRedis | RateLimiterMemory;
-
-const limitersOfApp = new WeakMap<Config, Map<Limit, Limiter>>();
+const keyOf = ({ name }: Limit, who: string): string =>
+  `${name} ${hash('sha256', who, 'base64url')}`;
 
 /** Counts one attempt by `who`, or answers 429. Returns a way to take the attempt back. */
 export async function spendAttempt(
-  services: Services,
+  { config, attemptCounts }: Services,
   limit: Limit,
   who: string,
 ): Promise<() => Promise<unknown>> {
-  if (!services.config.RATE_LIMIT) return async () => {};
-  const limiter = limiterFor(services, limit);
-  const key = keyOf(who);
-  const refund = () => orUnavailable(limiter.reward(key));
-
-  const { consumedPoints, msBeforeNext } = await orUnavailable(limiter.penalty(key));
-  if (consumedPoints <= limit.attempts) return refund;
-  await refund();
+  if (!config.RATE_LIMIT) return async () => {};
+  const key = keyOf(limit, who);
+  const fullUntil = await attemptCounts.add(key, limit.attempts, limit.minutes);
+  if (!fullUntil) return () => attemptCounts.takeBack(key);
+  const seconds = Math.max(1, Math.ceil((+fullUntil - Date.now()) / 1000));
   throw new Problem(429, 'core.too_many_attempts', {
-    retryAfter: Math.ceil(msBeforeNext / 1000),
-    values: { count: Math.ceil(msBeforeNext / 60_000) },
+    retryAfter: seconds,
+    values: { count: Math.ceil(seconds / 60) },
   });
 }
 
 export async function forgetAttempts(services: Services, limit: Limit, who: string): Promise<void> {
-  if (services.config.RATE_LIMIT)
-    await orUnavailable(limiterFor(services, limit).delete(keyOf(who)));
+  await services.attemptCounts.forget(keyOf(limit, who));
 }
 
-function keyOf(who: string): string {
-  return hash('sha256', who, 'base64url');
-}
+const queues = new Map<string, Line>();
 
-function limiterFor({ config, redis }: Services, limit: Limit): Limiter {
-  const limiters = limitersOfApp.get(config) ?? new Map<Limit, Limiter>();
-  const options = {
-    keyPrefix: `${PROJECT_NAME}:limit:${limit.name}`,
-    points: limit.attempts,
-    duration: limit.minutes * 60,
-  };
-  const limiter =
-    limiters.get(limit) ??
-    (redis
-      ? new RateLimiterRedis({ ...options, storeClient: redis })
-      : new RateLimiterMemory(options));
-  limitersOfApp.set(config, limiters.set(limit, limiter));
-  return limiter;
+/**
+ * Runs `check`, and counts it only if it says false. It is counted beforehand and taken back, so that
+ * a burst cannot outrun the limit. The checks of one `who` queue, so that right ones never add up to it.
+ */
+export async function limitFailures(
+  services: Services,
+  limit: Limit,
+  who: string,
+  check: () => boolean | Promise<boolean>,
+): Promise<boolean> {
+  if (!services.config.RATE_LIMIT) return check();
+  const key = keyOf(limit, who);
+  const queue = queues.get(key) ?? new Line({ running: 1, waiting: 64 });
+  queues.set(key, queue);
+  await new Promise((start, refuse) => queue.join(start) || refuse(overloaded()));
+  try {
+    const refund = await spendAttempt(services, limit, who);
+    let failed = false;
+    try {
+      failed = !(await check());
+      return !failed;
+    } finally {
+      if (!failed) await refund();
+    }
+  } finally {
+    queue.leave();
+    if (queue.isEmpty) queues.delete(key);
+  }
 }

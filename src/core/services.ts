@@ -1,6 +1,7 @@
 import type { Config, Settings } from '../config.ts';
 import type { SessionStore } from './auth/session.ts';
 import { openSignInStore, type SignInStore } from './auth/sign-in-store.ts';
+import { type AttemptCounts, openAttemptCounts } from './db/attempt-counts.ts';
 import { type Database, openDatabase } from './db/database.ts';
 import { withSchemasOf } from './db/schema.ts';
 import { StartError } from './errors.ts';
@@ -16,6 +17,7 @@ export interface Services {
   redis: RedisClient | null;
   sessions: SessionStore;
   signInStore: SignInStore;
+  attemptCounts: AttemptCounts;
   events: EventBus;
   jobs: JobQueue;
   mailer: Mailer;
@@ -43,20 +45,20 @@ export async function openServices(config: Config): Promise<Services> {
     redis,
     events,
     jobs,
-    mailer: createMailer(config, db, jobs),
+    mailer: createMailer(config, db),
+    attemptCounts: openAttemptCounts(url, options),
     signInStore,
     sessions: signInStore.sessions(db),
   };
 }
 
 export async function closeServices(services: Services): Promise<void> {
-  const { db, redis, events, jobs, mailer, signInStore } = services;
-  await mailer.queued();
+  const { db, redis, events, jobs, attemptCounts, signInStore } = services;
   await jobs.close();
   signInStore.close();
   events.close();
   redis?.disconnect();
-  await db.close();
+  await Promise.all([db.close(), attemptCounts.close()]);
 }
 
 /** Runs `work` with all that is kept in Postgres bound to one transaction. */

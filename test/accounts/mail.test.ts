@@ -17,12 +17,12 @@ const strict = {
   name: 'strict',
   routes: [route('GET', '/api/strict', { verified: true, handler() {} })],
 };
-const { app, config, db, mailer, visitor, newUser, signIn } = await startApp(settings, {
+const { app, config, db, jobs, visitor, newUser, signIn } = await startApp(settings, {
   features: [...features, strict],
 });
 
 async function lastMailTo(address) {
-  await mailer.settled();
+  await jobs.runDue();
   return inbox.findLast(({ to }) => to === address);
 }
 const forgot = (email, client = visitor) =>
@@ -32,7 +32,7 @@ const reset = (token, password = 'a new password') =>
 const verify = (token) => visitor.post('/api/auth/verify-email', { token });
 
 async function resetTokenOf({ email }) {
-  await mailer.settled();
+  await jobs.runDue();
   await forgot(email);
   return (await lastMailTo(email)).token;
 }
@@ -84,12 +84,12 @@ test('a mail that has been overtaken is not sent', async () => {
   })) {
     const user = await newUser();
     const overtake = await prepare(user);
-    await mailer.settled();
+    await jobs.runDue();
     const sent = inbox.length;
     await change(user, 'late@example.com');
     await user.post('/api/account/email/verification');
     await overtake();
-    await mailer.settled();
+    await jobs.runDue();
     assert.equal(inbox.length, sent, name);
   }
 
@@ -98,7 +98,7 @@ test('a mail that has been overtaken is not sent', async () => {
   const { token } = await lastMailTo('moving@example.com');
   await forgot(user.email);
   await verify(token);
-  await mailer.settled();
+  await jobs.runDue();
   assert.ok(!inbox.some(({ to, link }) => to === user.email && link?.includes('reset')));
 });
 
@@ -111,7 +111,7 @@ test('the answer does not tell whether an address is known', async () => {
 
 test('an unverified user signs in, and a route may ask for a verified one', async () => {
   const user = await newUser();
-  await mailer.settled();
+  await jobs.runDue();
   await user.patch('/api/account', { language: 'vi' });
   assert.equal((await user.get('/api/strict')).body.code, 'unverified');
   assert.equal((await user.post('/api/account/email/verification')).status, 202);

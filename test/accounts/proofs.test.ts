@@ -15,7 +15,11 @@ const sample = {
   name: 'sample',
   accountHooks: {
     wayIn: { count: (_, id) => Number(keys.has(id)), forget: (_, id) => keys.delete(id) },
-    secondFactor: { isOn: (_, id) => enrolled.has(id), use: (_, __, code) => code === 'right' },
+    secondFactor: {
+      isOn: (_, id) => enrolled.has(id),
+      use: (_, __, code) => code === 'right',
+      forget() {},
+    },
   },
   routes: [
     route('GET', '/api/recent', { recentSignIn: true, handler() {} }),
@@ -121,7 +125,7 @@ test('guesses at a code are limited by account and by day, and a new password cl
   assert.equal(await attempt('right'), 429);
 });
 
-test('a token, the export and ending sign-ins need a recent sign-in on the pages, and not in the API', async () => {
+test('a token, the export and ending sign-ins need a recent sign-in at every door', async () => {
   const user = await newUser();
   const old = await browser(user.username);
   const token = { name: 'a', scope: 'read' };
@@ -144,14 +148,10 @@ test('a token, the export and ending sign-ins need a recent sign-in on the pages
     assert.match((await old.submit(path)).headers.location, /^\/login\?again/);
   assert.doesNotMatch((await old.get('/account/sessions')).text, /action="\/account\/sessions/);
   assert.match((await old.get('/login?again=true')).text, /Confirm that it is you/);
-  assert.equal((await old.post('/api/tokens', token)).status, 201);
-  assert.equal((await old.get('/api/account/export')).status, 200);
 
-  const { DATABASE_URL } = started.config;
-  const strict = await startApp({ DATABASE_URL, REDIS_URL: 'none', STRICT_API: 'true' });
   const asBearer = { authorization: `Bearer ${old.cookie.split('=')[1]}` };
   for (const headers of [{ cookie: old.cookie }, asBearer]) {
-    const there = clientOf(strict.app, headers);
+    const there = clientOf(app, headers);
     for (const reply of [
       await there.post('/api/tokens', token),
       await there.get('/api/account/export'),
@@ -165,7 +165,7 @@ test('a token, the export and ending sign-ins need a recent sign-in on the pages
   const fresh = clientOf(app, { cookie: cookieOf(again) });
   assert.match((await fresh.submit('/account/tokens', token)).text, /Copy this token/);
   assert.equal(await statusOf(old), 401);
-  assert.equal((await user.delete(`/api/sessions/${device.id}`)).status, 204);
+  assert.equal((await fresh.delete(`/api/sessions/${device.id}`)).status, 204);
   assert.equal((await fresh.get('/api/account/activity')).body.items[0].action, 'sign_in_ended');
 });
 

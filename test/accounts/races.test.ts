@@ -8,12 +8,12 @@ import { needsRedis, ownRedis } from '../support/stores.ts';
 const inbox = [];
 const mail = { SMTP_URL: await startSmtp((each) => inbox.push(each)), MAIL_FROM: 'a@example.com' };
 const started = await startApp(mail);
-const { config, db, mailer, visitor, newUser } = started;
+const { config, db, jobs, visitor, newUser } = started;
 
-async function resetOf({ email }, { mailer, visitor } = started) {
-  await mailer.settled();
+async function resetOf({ email }, { jobs, visitor } = started) {
+  await jobs.runDue();
   assert.equal((await visitor.post('/api/auth/forgot-password', { email })).status, 202);
-  await mailer.settled();
+  await jobs.runDue();
   const { token } = inbox.findLast(({ to }) => to === email);
   return () => visitor.post('/api/auth/reset-password', { token, password: 'a new password' });
 }
@@ -53,7 +53,7 @@ test('the cap on API tokens holds in a race', async () => {
 
 test('a link that verifies an old address does not bring it back', async () => {
   const user = await newUser();
-  await mailer.settled();
+  await jobs.runDue();
   await db.prisma.user.update({ where: { id: user.id }, data: { email: 'moved@example.com' } });
   const { token } = inbox.findLast(({ to }) => to === user.email);
   assert.equal((await visitor.post('/api/auth/verify-email', { token })).status, 422);

@@ -33,7 +33,7 @@ for (const REGISTRATION of ['invite', 'closed']) {
   });
 }
 
-test('forms refuse a password that is common or made of names, and the API takes it', async () => {
+test('forms refuse a password that is common or made of names', async () => {
   const weak = [
     'password',
     'Sunshine2024!',
@@ -54,7 +54,6 @@ test('forms refuse a password that is common or made of names, and the API takes
     'k9$Dang%x2#7!4_q0',
   ])
     assert.equal((await visitor.submit('/register', person(password))).status, 303, password);
-  assert.equal((await visitor.post('/api/auth/register', person('password'))).status, 201);
 
   const user = await newUser();
   const change = { currentPassword: PASSWORD, newPassword: 'password' };
@@ -74,30 +73,36 @@ test('forms refuse a password that is common or made of names, and the API takes
   );
 });
 
-test('STRICT_API refuses those too, and a password in the URL', async () => {
-  const strict = await startWith({ STRICT_API: 'true' });
-  assertInvalid(await strict.visitor.post('/api/auth/register', person('password')), 'password');
+test('the API refuses those too, and they use up no limit', async () => {
+  const limited = await startWith({ RATE_LIMIT: 'true' });
+  const same = person('password');
+  for (let tries = 0; tries < 25; tries++)
+    assertInvalid(await limited.visitor.post('/api/auth/register', same), 'password');
+  const register = (more) =>
+    limited.visitor.post('/api/auth/register', { ...same, password: PASSWORD, ...more });
+  for (let tries = 0; tries < 6; tries++)
+    assert.equal((await register({ username: 'john' })).status, 409);
+  assert.equal((await register()).status, 201);
   const change = { currentPassword: PASSWORD, newPassword: 'password' };
-  assertInvalid(await (await strict.newUser()).put('/api/account/password', change), 'newPassword');
-  const path = '/api/user-login?userName=john&pwd=welcome';
-  assert.deepEqual(
-    [(await visitor.post(path)).status, (await strict.visitor.post(path)).status],
-    [200, 422],
-  );
-  const john = { userName: 'john', pwd: 'welcome' };
-  assert.equal((await strict.visitor.post('/api/user-login', john)).status, 200);
-  assert.equal((await strict.visitor.post('/api/user-login?code=123456', john)).status, 422);
+  assertInvalid(await (await newUser()).put('/api/account/password', change), 'newPassword');
 });
 
-test('with STRICT_API, production has no sample routes', async () => {
+test('only the demo takes a password in the URL, and has the sample routes', async () => {
   const first = { ADMIN_EMAIL: 'first@example.com', ADMIN_PASSWORD: PASSWORD };
-  for (const [STRICT_API, status] of [
-    ['false', 200],
-    ['true', 404],
+  for (const [DEMO, inUrl, sample] of [
+    ['true', 200, 200],
+    ['false', 422, 404],
   ]) {
-    const { signIn } = await startWith({ ...first, DEMO: 'false', STRICT_API });
+    const { visitor, signIn } = await startApp({ ...first, DEMO });
+    const login = { userName: first.ADMIN_EMAIL, pwd: PASSWORD };
+    assert.equal(
+      (await visitor.post(`/api/user-login?${new URLSearchParams(login)}`)).status,
+      inUrl,
+    );
+    assert.equal((await visitor.post('/api/user-login', login)).status, 200);
+    assert.equal((await visitor.post('/api/user-login?code=123456', login)).status, 422);
     const admin = await signIn(first.ADMIN_EMAIL);
     for (const path of ['/api/secure/test/admin-role', '/api/secure/user/info-with-executor'])
-      assert.equal((await admin.get(path)).status, status, path);
+      assert.equal((await admin.get(path)).status, sample, path);
   }
 });

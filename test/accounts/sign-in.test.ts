@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { networkOf } from '../../src/core/rate-limit.ts';
+import { networkOf } from '../../src/core/http/caller.ts';
 import { assertInvalid, PASSWORD, startApp, statusOf } from '../support/app.ts';
-import { needsRedis, ownRedis } from '../support/stores.ts';
+import { needsRedis } from '../support/stores.ts';
 
 const { db, config, visitor, newUser, signIn, browser } = await startApp();
 const register = (input, client = visitor) =>
@@ -97,13 +97,12 @@ test('outside demo mode: longer passwords, no demo accounts, a first administrat
 
 for (const shared of [true, false]) {
   test(
-    `guesses and registrations are limited, ${shared ? 'across instances' : 'without Redis'}`,
+    `guesses and registrations are limited across instances, ${shared ? 'with' : 'without'} Redis`,
     shared ? needsRedis : {},
-    async (t) => {
-      const REDIS_URL = shared ? (await ownRedis(t)).url : 'none';
-      const settings = { RATE_LIMIT: 'true', TRUST_PROXY: 'loopback', REDIS_URL };
+    async () => {
+      const settings = { RATE_LIMIT: 'true', ...(!shared && { REDIS_URL: 'none' }) };
       const a = await startApp(settings);
-      const b = shared ? await startApp({ ...settings, DATABASE_URL: a.config.DATABASE_URL }) : a;
+      const b = await startApp({ ...settings, DATABASE_URL: a.config.DATABASE_URL });
       const post = (n, path, body, address) =>
         [a, b][n % 2].visitor.post(`/api/auth/${path}`, body, {
           'x-forwarded-for': `192.0.2.${address}`,
@@ -118,7 +117,8 @@ for (const shared of [true, false]) {
       const join = (n, email, address) =>
         post(n, 'register', { name: 'A', email, password: PASSWORD }, address);
 
-      for (let n = 0; n < 12; n++) assert.equal((await guess(n, 'jen', 'welcome', 1)).status, 200);
+      const right = Array.from({ length: 40 }, (_, n) => guess(n, 'jen', 'welcome', 1));
+      for (const { status } of await Promise.all(right)) assert.equal(status, 200);
       assert.equal(
         await refusedOf(12, (n) => guess(n, n % 3 ? 'JOHN' : 'john@localhost', 'no', n)),
         2,
@@ -135,4 +135,5 @@ test('an IPv6 /64 counts as one address', () => {
   assert.equal(networkOf({ ip: '2001:db8::1' }), networkOf({ ip: '2001:0db8:0:0:ffff::2' }));
   assert.notEqual(networkOf({ ip: '2001:db8::1' }), networkOf({ ip: '2001:db8:0:1::1' }));
   assert.equal(networkOf({ ip: '::ffff:192.0.2.1' }), '192.0.2.1');
+  assert.equal(networkOf({ ip: '192.0.2.1:51234' }), '192.0.2.1');
 });

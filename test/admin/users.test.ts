@@ -65,9 +65,9 @@ test('users are searched and paged, with their counts', async () => {
 });
 
 test('in demo mode with no SMTP server, an administrator reads mail in the outbox', async () => {
-  const { mailer, newUser, signInAdmin } = await startApp();
+  const { jobs, newUser, signInAdmin } = await startApp();
   const { email } = await newUser();
-  await mailer.settled();
+  await jobs.runDue();
   const { text } = await (await signInAdmin()).get('/admin/outbox');
   assert.match(text, new RegExp(`${email}.*<a href="http[^"]+/verify-email`, 's'));
 });

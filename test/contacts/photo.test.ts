@@ -93,16 +93,35 @@ test('a form that fails after a sign-out does not show the contact again', async
   assert.equal((await answered)[0].resume().statusCode, 303);
 });
 
-test('an export with photos can be imported, and says that it leaves them out', async () => {
-  for (const path of ['/api/contacts/export', '/api/account/export']) {
-    const { records, warnings } = await importerOf(
-      newUser,
-      'contacts',
-    )((await user.get(path)).bytes);
-    assert.deepEqual(
-      records.map(({ photo }) => photo),
-      Array(5).fill(null),
-    );
-    assert.equal(JSON.stringify(warnings).match(/Left out: photo/g).length, 1);
+test('the default export and "Download my data" bring each photo back, also a large one', async () => {
+  const roomy = await startApp();
+  const owner = await roomy.newUser();
+  const photos = { Ada: png(), Big: pngOfSize(4_000_000), None: null };
+  for (const [firstName, bytes] of Object.entries(photos)) {
+    const { id } = (await owner.post('/api/contacts', { firstName })).body;
+    const headers = { 'content-type': 'image/png' };
+    if (bytes) await owner.put(`/api/contacts/${id}/photo?name=é.png`, bytes, headers);
   }
+  for (const path of ['/api/contacts/export', '/api/account/export']) {
+    const [exported, other] = [(await owner.get(path)).bytes, await roomy.newUser()];
+    const send = async () =>
+      (await other.post('/api/contacts/import', exported, { 'content-type': 'text/plain' })).body;
+    assert.partialDeepStrictEqual(await send(), { imported: 3 });
+    const { imported, merged, skipped, warnings } = await send();
+    assert.deepEqual([imported, merged, skipped, warnings], [0, 0, [], []]);
+    for (const { firstName, photo } of (await other.get('/api/contacts')).body.items) {
+      assert.equal(photo?.name, photos[firstName] ? 'é.png' : undefined);
+      if (photo) assert.ok((await other.get(photo.url)).bytes.equals(photos[firstName]));
+    }
+  }
+});
+
+test('an export of format 2, which only describes a photo, is imported with a word on that', async () => {
+  const described = JSON.stringify((await user.get('/api/contacts')).body.items);
+  const { records, warnings } = await importerOf(newUser, 'contacts')(Buffer.from(described));
+  assert.deepEqual(
+    records.map(({ photo }) => photo),
+    Array(5).fill(null),
+  );
+  assert.equal(JSON.stringify(warnings).match(/Left out: photo/g).length, 1);
 });

@@ -61,9 +61,8 @@ test('forged, expired and differently signed tokens are refused', async () => {
     return `${text}.${signature}`;
   };
   assert.equal(await statusOf(withToken(sign('HS256', claims))), 200);
-  const ofFirstRelease = sign('HS256', { ...claims, aud: undefined });
-  assert.equal(await statusOf(withToken(ofFirstRelease)), 200);
   for (const token of [
+    sign('HS256', { ...claims, aud: undefined }),
     sign('none', claims),
     sign('HS512', claims),
     sign('HS256', claims, 'another secret'),
@@ -182,6 +181,9 @@ test('another site can neither use the cookie nor set it', async () => {
 test('an https PUBLIC_URL makes the cookie Secure', async () => {
   const secure = await startApp({ PUBLIC_URL: 'https://app.example' });
   const reply = await secure.visitor.post('/api/user-login', { userName: 'jen', pwd: 'welcome' });
-  assert.match(reply.headers['set-cookie'], /^__Host-.*; Secure/);
+  assert.deepEqual(
+    reply.cookies.map(({ name, secure }) => [name.slice(0, 7), secure]),
+    Array(2).fill(['__Host-', true]),
+  );
   assert.ok(reply.headers['strict-transport-security']);
 });

@@ -7,6 +7,7 @@ import { route } from '../../src/core/http/route.ts';
 import { job, mailJob } from '../../src/core/jobs/job.ts';
 import { findJob, listJobs, retryJob } from '../../src/core/jobs/records.ts';
 import { createMailer } from '../../src/core/mail.ts';
+import { seal } from '../../src/core/sealed.ts';
 import { startApp } from '../support/app.ts';
 import { startSmtp } from '../support/smtp.ts';
 import { sql } from '../support/stores.ts';
@@ -46,7 +47,7 @@ const withJobs = (...jobs) => ({
   features: [...features, { name: 'sample', routes: [enqueueing], jobs }],
 });
 const started = await startApp({ REDIS_URL: 'none' }, withJobs(note, expireToken, fragile, dated));
-const { config, db, jobs, mailer, app, signInAdmin } = started;
+const { config, db, jobs, signInAdmin } = started;
 const admin = await signInAdmin();
 const query = (text) => sql(config.DATABASE_URL, text);
 
@@ -124,14 +125,11 @@ test('metrics have the length and age of the queue', async () => {
   assert.match(text, /^jobs_oldest_due_seconds 6\d\d/m);
 });
 
-test('sendLater goes through a job that does not show the mail', async () => {
+test('a sealed mail that format 2 left in the queue is sent', async () => {
   const mail = { to: 'a@example.com', subject: 'Hello', text: 'a secret token' };
-  mailer.sendLater(app.log, async () => mail);
-  await mailer.queued();
-  const stored = await query(`select data from public_jobs.job where name = 'core/mail'`);
-  assert.equal(stored.length, 1);
-  assert.doesNotMatch(JSON.stringify(stored), /secret|example/);
-  await mailer.settled();
+  const sealed = seal(config.JWT_SECRET, 'core/mail', JSON.stringify(mail));
+  await db.enqueue({ name: 'core/mail', input: z.string() }, sealed);
+  await jobs.runDue();
   assert.deepEqual(await query('select text from outbox'), [{ text: mail.text }]);
 });
 
@@ -144,7 +142,7 @@ test('an attempt that has been given up sends no mail', async () => {
 
 test('with requireTLS, no mail goes in the clear', async () => {
   const SMTP_URL = `${await startSmtp(() => {})}?requireTLS=true`;
-  const strict = createMailer({ ...config, SMTP_URL, MAIL_FROM: 'app@example.com' }, db, jobs);
+  const strict = createMailer({ ...config, SMTP_URL, MAIL_FROM: 'app@example.com' }, db);
   await assert.rejects(strict.send({ to: 'a@example.com', subject: '', text: '' }), /STARTTLS/);
 });
 

@@ -22,18 +22,18 @@ const { config, visitor, newUser } = await startApp(
 );
 const user = await newUser();
 
-test('every kind of reply has HSTS, which covers subdomains unless that is switched off', async () => {
+test('every kind of reply has HSTS, which covers subdomains only when asked to', async () => {
   const paths = ['/', '/account', '/api/sessions', '/icons/logo.svg', '/docs', '/no', '/api/%zz'];
   for (const path of paths) {
     const { headers } = await visitor.get(path);
     assert.deepEqual(
       [headers['strict-transport-security'], headers['x-content-type-options']],
-      ['max-age=31536000; includeSubDomains', 'nosniff'],
+      ['max-age=31536000', 'nosniff'],
       path,
     );
   }
   const hsts = (changes) => protectionsOf({ ...config, ...changes })['strict-transport-security'];
-  assert.equal(hsts({ HSTS_SUBDOMAINS: false }), 'max-age=31536000');
+  assert.equal(hsts({ HSTS_SUBDOMAINS: true }), 'max-age=31536000; includeSubDomains');
   assert.equal(hsts({ PUBLIC_URL: 'http://app.example' }), undefined);
 });
 
@@ -55,19 +55,12 @@ test('private JSON is not stored, and its ETag still serves a program', async ()
   assert.equal((await visitor.get('/openapi.json')).headers['cache-control'], 'private, no-cache');
 });
 
-test('a single value that is given twice is refused, and STRICT_API refuses it in two places', async () => {
+test('a single value that is given twice is refused, also in two places', async () => {
   assertInvalid(await visitor.get('/api/word?word=a&word=b'), 'word');
   assert.equal((await visitor.post('/api/word?word=a&word=b')).status, 422);
   assert.equal((await visitor.submit('/api/word', 'word=a&word=b')).status, 422);
-  assert.equal((await visitor.post('/api/word?word=a', { word: 'b' })).body.result, 'b');
-
-  const { DATABASE_URL } = config;
-  const strict = await startApp(
-    { DATABASE_URL, REDIS_URL: 'none', STRICT_API: 'true' },
-    { features: [...features, sample] },
-  );
-  assert.equal((await strict.visitor.post('/api/word?word=a', {})).body.result, 'a');
-  assert.match((await strict.visitor.post('/api/word?word=a', { word: 'b' })).text, /not in both/);
+  assert.equal((await visitor.post('/api/word?word=a', {})).body.result, 'a');
+  assert.match((await visitor.post('/api/word?word=a', { word: 'b' })).text, /not in both/);
 });
 
 test("a refusal's code is in the request's line, also where a page redirects", async () => {

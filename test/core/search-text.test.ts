@@ -33,13 +33,13 @@ await db.migrate();
 test("an app's stored rows gain the new search text, with their tags as they were, and lose it on undo", async () => {
   const state = () => db.sql('select search_text, tag_keys, name, count from "order", tag_counts');
   const [before] = await state();
-  db.write(scripts(/^[VU]9\.2[0-3]__/));
+  db.write(scripts(/^[VU]9\.2[0-2]__/));
   await db.migrate();
   const [after] = await state();
   assert.match(after.search_text, /كتاب\nספר.*xn--kln-sna.*koln\.example\/京/s);
   assert.deepEqual({ ...after, search_text: '' }, { ...before, search_text: '' });
 
-  for (const _ of Object.keys(scripts(/^U9\.2[0-3]__/))) await db.undo();
+  for (const _ of Object.keys(scripts(/^U9\.2[0-2]__/))) await db.undo();
   assert.deepEqual(await state(), [before]);
   await db.migrate();
 });

@@ -3,17 +3,25 @@ import { cpSync } from 'node:fs';
 import { test } from 'node:test';
 import { waitUntil } from '../../scripts/embedded/system.ts';
 import { redisSessions } from '../../src/core/auth/redis-sessions.ts';
+import { AuthUser } from '../../src/core/auth/session.ts';
 import { closeServices, openServices } from '../../src/core/services.ts';
-import { clientOf, startApp, statusOf } from '../support/app.ts';
+import { clientOf, PASSWORD, startApp, statusOf } from '../support/app.ts';
 import { needsRedis, newDatabase, ownRedis, scratchFolder, sql } from '../support/stores.ts';
 
 /** Starts instances on one database, each with the store that it is given. */
 async function deployment(t) {
   const DATABASE_URL = await newDatabase();
   const warn = t.mock.method(console, 'warn', () => {});
-  return async (REDIS_URL) => {
+  const running = [];
+  return async (REDIS_URL, { beside = false } = {}) => {
+    if (!beside && running.length > 0) {
+      // As if the others had stopped a while ago.
+      for (const { signInStore } of running.splice(0)) signInStore.close();
+      await sql(DATABASE_URL, 'update sign_in_store set seen_at = null');
+    }
     warn.mock.resetCalls();
     const instance = await startApp({ DATABASE_URL, REDIS_URL });
+    running.push(instance);
     return {
       ...instance,
       said: warn.mock.calls.map((call) => call.arguments[0]).join(),
@@ -55,8 +63,6 @@ test('a copy of Redis does not pass for the original', needsRedis, async (t) => 
     const [start, redis, folder] = [await deployment(t), await ownRedis(t), scratchFolder()];
     const user = await (await start(urlOf(redis))).newUser();
     cpSync(redis.folder, folder, { recursive: true, filter: (path) => !path.endsWith('.json') });
-    // The embedded Redis has no address to be known by, only what the last start left in it.
-    if (asEmbedded) await start(urlOf(redis));
     await user.delete('/api/auth/secure/logout');
     assert.equal(await (await start(urlOf(await ownRedis(t, folder)))).statusOf(user), 401);
   }
@@ -93,16 +99,74 @@ test(
   },
 );
 
-test('an instance that is left on the old store stops using it', needsRedis, async (t) => {
-  const [start, { url }] = [await deployment(t), await ownRedis(t)];
-  const [revoking, reading] = [await start(url), await start(url)];
-  const user = await reading.newUser();
-  await start('none');
-  await assert.rejects(revoking.sessions.removeAll(user.id), { status: 503 });
-  assert.ok(await waitUntil(async () => (await statusOf(user)) === 503, 20));
-  assert.equal((await reading.visitor.get('/health/ready')).status, 503);
+test('a newcomer with another store is refused while an instance runs', needsRedis, async (t) => {
+  const [start, { url }, other] = [await deployment(t), await ownRedis(t), await ownRedis(t)];
+  const production = await start(url);
+  const user = await production.newUser();
+  for (const store of ['none', other.url])
+    await assert.rejects(start(store, { beside: true }), /running instance keeps.*REDIS_URL/);
+  assert.equal(await statusOf(user), 200);
+  assert.equal((await production.visitor.get('/health/ready')).status, 200);
 
-  const back = await (await start(url)).signIn(user.username);
-  assert.equal((await reading.visitor.get('/health/ready')).status, 200);
-  assert.deepEqual([await reading.statusOf(back), await statusOf(user)], [200, 401]);
+  production.signInStore.close();
+  assert.match((await start('none', { beside: true })).said, /has changed/);
+});
+
+test(
+  'an instance that was displaced while it stood still stops using its store',
+  needsRedis,
+  async (t) => {
+    const [start, { url }] = [await deployment(t), await ownRedis(t)];
+    const paused = await start(url);
+    const user = await paused.newUser();
+    await start('none');
+    await assert.rejects(paused.sessions.removeAll(user.id), { status: 503 });
+    assert.equal(await statusOf(user), 503);
+    assert.equal((await paused.visitor.get('/health/ready')).status, 503);
+
+    const back = await (await start(url)).signIn(user.username);
+    assert.equal((await paused.visitor.get('/health/ready')).status, 200);
+    assert.deepEqual([await paused.statusOf(back), await statusOf(user)], [200, 401]);
+  },
+);
+
+test(
+  'instances recover from a Redis that is emptied as a second one starts',
+  needsRedis,
+  async (t) => {
+    const [start, { url }] = [await deployment(t), await ownRedis(t)];
+    const [first, second] = [await start(url), await start(url, { beside: true })];
+    await second.redis.flushall();
+    const user = await first.newUser();
+    const third = await start(url, { beside: true });
+    for (const each of [first, second, third]) assert.equal(await each.statusOf(user), 200);
+  },
+);
+
+test('a revocation outlives a Redis that restarts from a snapshot', needsRedis, async (t) => {
+  const [start, redis, folder] = [await deployment(t), await ownRedis(t), scratchFolder()];
+  const app = await start(redis.url);
+  const [out, everywhere, demoted, deleted, untouched] = await Promise.all(
+    Array.from({ length: 5 }, () => app.newUser()),
+  );
+  const setRoles = async (roles) =>
+    app.sessions.updateUser(
+      AuthUser.parse(
+        await app.db.prisma.user.update({ where: { id: demoted.id }, data: { roles } }),
+      ),
+    );
+  await setRoles(['admin', 'user']);
+  cpSync(redis.folder, folder, { recursive: true, filter: (path) => !path.endsWith('.json') });
+  await out.delete('/api/auth/secure/logout');
+  await everywhere.delete('/api/sessions');
+  await deleted.delete('/api/account', { password: PASSWORD });
+  await setRoles(['user']);
+
+  await redis.stop();
+  await ownRedis(t, folder, redis.port);
+  assert.ok(await waitUntil(async () => (await statusOf(untouched)) === 200, 10));
+  assert.equal((await redisSessions(app.redis).list(out.id)).length, 1);
+  for (const where of [app, await start(redis.url, { beside: true })])
+    for (const user of [out, everywhere, deleted]) assert.equal(await where.statusOf(user), 401);
+  assert.equal((await demoted.get('/api/secure/test/admin-role')).status, 403);
 });

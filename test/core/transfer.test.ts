@@ -221,7 +221,7 @@ test("a generated feature's readers take other spellings, and name what they do 
   );
   const [[fromJson], [fromCsv]] = await Promise.all(
     [
-      readJson(json, { name: 'things', telltales: fields, fields }),
+      readJson(json, { name: 'things', fields }),
       readRecordCsv(columns, await fileOf('Due on;Count;Mood;x\n32986;1.200;calm;')),
     ].map((entries) => Array.fromAsync(entries)),
   );

@@ -120,11 +120,18 @@ test('a change of FILES_URL loses nothing, in downloads, exports and removal', a
   assert.equal((await (await rekeyed.signIn(username)).get(sent[2].scan)).status, 503);
 
   await run('delete from users where id = $1', [id]);
+  const left = async () =>
+    [await idsInPostgres(), await s3.keysIn('first'), await s3.keysIn('second')].map(
+      (ids) => ids.length,
+    );
+  // To each of these, the other buckets could be those of the database that it is a copy of.
   await inPostgres.cleanUp();
-  assert.deepEqual(
-    [await s3.keysIn('first'), await s3.keysIn('second'), await idsInPostgres()],
-    [[], [], []],
-  );
+  assert.deepEqual(await left(), [0, 2, 2]);
+  await inSecond.cleanUp();
+  assert.deepEqual(await left(), [0, 2, 0]);
+  assert.match(await files.startNote(inSecond), /^Deleted files stay at http:.*\/first\/ until/);
+  await inS3.cleanUp();
+  assert.deepEqual(await left(), [0, 0, 0]);
 });
 
 test('a store that is down is a 503, leaves the old file, and is cleaned when it is back', async (t) => {

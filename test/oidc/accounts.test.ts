@@ -1,15 +1,17 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { features } from '../../src/app.ts';
+import { defaultRegistration } from '../../src/features/oidc/settings.ts';
 import { PASSWORD } from '../support/app.ts';
 import { ageSignIns, lastLinkTo } from '../support/sign-ins.ts';
 import { now } from './fake-provider.ts';
 import { assertRefused, newBrowser, someone, startWithProvider } from './support.ts';
 
 const enrolled = new Set();
-const secondFactor = { isOn: (_, id) => enrolled.has(id) };
+const secondFactor = { isOn: (_, id) => enrolled.has(id), forget() {} };
 const sample = { name: 'sample', routes: [], accountHooks: { secondFactor } };
 const settings = {
+  REGISTRATION: 'open',
   ENCRYPTION_KEY: 'k'.repeat(32), // with two-factor
 };
 const started = await startWithProvider(settings, { features: [...features, sample] });
@@ -108,6 +110,18 @@ test('REGISTRATION holds, and those who have an account still sign in', async ()
   }
 });
 
+test('with REGISTRATION not set, only those whom the provider knows get an account', async () => {
+  const there = await startWithProvider({ DATABASE_URL: config.DATABASE_URL });
+  const stranger = { name: 'A', email: 'stranger@example.com', password: PASSWORD };
+  assert.equal((await there.visitor.post('/api/auth/register', stranger)).status, 403);
+  assert.equal((await there.visitor.submit('/register', stranger)).status, 403);
+  assert.doesNotMatch((await there.visitor.get('/login')).text, /href="\/register"/);
+  assert.ok((await there.enter({ sub: someone() })).user);
+
+  const environment = { ...there.config.environment, OIDC_ISSUER: 'https://accounts.google.com' };
+  assert.equal(defaultRegistration({ config: { environment } }), 'closed');
+});
+
 // with teams
 test("a team's invitation travels through the provider", async () => {
   const there = await startWithProvider({
@@ -152,7 +166,7 @@ test('signing in again asks for a fresh proof of the same person, and keeps `nex
   const { browser, user } = await enter({ sub, claims: { auth_time: now() - 3600 } });
   const login = (await browser.get('/account/export')).headers.location;
   const button = hrefIn(await browser.get(login), '/auth/oidc');
-  assert.match((await browser.get(button)).headers.location, /[?&]max_age=0(&|$)/);
+  assert.match((await browser.get(button)).headers.location, /[?&]max_age=0&prompt=login(&|$)/);
 
   for (const [answer, words] of [
     [{ sub, claims: { auth_time: now() - 400 } }, /did not ask you/],

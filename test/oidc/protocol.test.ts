@@ -9,7 +9,10 @@ import { assertRefused, newBrowser, someone, startWithProvider } from './support
 
 const lines = [];
 const logStream = { write: (line) => lines.push(line) };
-const started = await startWithProvider({ LOG_LEVEL: 'trace' }, { logStream });
+const started = await startWithProvider(
+  { REGISTRATION: 'open', LOG_LEVEL: 'trace' },
+  { logStream },
+);
 const { app, db, config, provider, enter, leave, newUser, withPassword } = started;
 const DISCOVERY = '/.well-known/openid-configuration';
 const failures = () =>

@@ -1,16 +1,17 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { z } from 'zod';
 import { features } from '../../src/app.ts';
 import { findSite } from '../../src/features/passkeys/site.ts';
 import { assertInvalid, clientOf, PASSWORD, startApp } from '../support/app.ts';
-import { ageSignIns, lastLinkTo } from '../support/sign-ins.ts';
+import { ageSignIns, confirmAddress, lastLinkTo } from '../support/sign-ins.ts';
 import { newAuthenticator } from './authenticator.ts';
 
 const ORIGIN = 'http://localhost:8080';
 const API = '/api/account/passkeys';
 
 const owingCode = new Set();
-const secondFactor = { isOn: (_, id) => owingCode.has(id), use: () => false };
+const secondFactor = { isOn: (_, id) => owingCode.has(id), use: () => false, forget() {} };
 const started = await startApp(
   { REDIS_URL: 'none' },
   { features: [...features, { name: 'sample', routes: [], accountHooks: { secondFactor } }] },
@@ -186,7 +187,10 @@ test('adding and removing need a recent sign-in, which a passkey gives', async (
   ])
     assert.equal(reply.body.code, 'sign_in_again');
   assert.match((await old.submit(`${path.slice(4)}/delete`)).headers.location, /^\/login\?again/);
-  assert.match((await old.get('/login?again=true&next=/a')).text, /"\/login\/passkey\?next=%2Fa"/);
+  assert.match(
+    (await old.get('/login?again=true&next=/a')).text,
+    /"\/login\/passkey\?next=%2Fa&amp;again=true"/,
+  );
   const fresh = clientOf(app, { cookie: cookieOf(await signIn(key)) });
   assert.equal((await fresh.delete(path)).status, 204);
 });
@@ -214,12 +218,59 @@ test('a user has 20 at most', async () => {
   assert.equal(refused.body.code, 'too_many_passkeys');
 });
 
-test('the first reset of an unconfirmed address removes the passkeys of whoever made the account', async () => {
-  const { user, key } = await withPasskey();
+async function resetOf(user) {
   await visitor.post('/api/auth/forgot-password', user);
   const token = await lastLinkTo(started, user.email);
-  await visitor.post('/api/auth/reset-password', { token, password: PASSWORD });
+  const sql = 'select text from outbox where strpos(text, :token) > 0';
+  const { text: mail } = await db.query.single(z.object({ text: z.string() }), sql, { token });
+  const { text: page } = await visitor.get(`/reset-password?token=${token}`);
+  const submit = (more) =>
+    visitor.submit('/reset-password', { token, password: PASSWORD, ...more });
+  return { mail, page, submit };
+}
+
+test('a reset removes the passkeys from before the address was confirmed, and says so', async () => {
+  const unconfirmed = await withPasskey();
+  await (await resetOf(unconfirmed.user)).submit();
+  assert.equal((await signIn(unconfirmed.key)).status, 401);
+
+  const { user, key: early } = await withPasskey();
+  await confirmAddress(started, user);
+  const late = newAuthenticator(ORIGIN);
+  await add(user, late, {}, 'Late one');
+  const { mail, page, submit } = await resetOf(user);
+  assert.match(mail, /also removes these.*\n- passkey$/i);
+  assert.match(page, /also removes these.*<li>passkey, .*without the password.*Late one/is);
+  await submit();
+  assert.deepEqual([(await signIn(early)).status, (await signIn(late)).status], [401, 200]);
+
+  const next = await resetOf(user);
+  assert.doesNotMatch(next.mail, /also removes/);
+  await next.submit({ removeSignInMethods: 'on' });
+  assert.equal((await signIn(late)).status, 401);
+});
+
+test("a passkey is removed too when a stranger's account is moved to one's address", async () => {
+  const user = await newUser();
+  await confirmAddress(started, user);
+  const [key, email] = [newAuthenticator(ORIGIN), `holder-${user.email}`];
+  await add(user, key);
+  await user.put('/api/account/email', { email, password: PASSWORD });
+  await confirmAddress(started, { email });
+  await (await resetOf({ email })).submit();
   assert.equal((await signIn(key)).status, 401);
+});
+
+test("another user's passkey does not confirm that it is you", async () => {
+  const [own, other] = [await withPasskey(), await withPasskey()];
+  for (const [key, status] of [
+    [other.key, 401],
+    [own.key, 200],
+  ]) {
+    const { options, headers } = await begin(own.user, '/login/passkey');
+    const reply = await own.user.post('/login/passkey?again=true', key.get(options), headers);
+    assert.equal(reply.status, status);
+  }
 });
 
 test('the site follows PUBLIC_URL, also below a path, and failures are limited', async () => {

@@ -59,6 +59,7 @@ export async function testSettings(settings = {}) {
     REDIS_URL: TEST_REDIS_URL,
     JWT_SECRET: 'a secret for tests, which is long enough',
     DEMO: 'true',
+    ...(settings.DEMO === 'false' && { PUBLIC_URL: 'http://127.0.0.1:8080' }),
     RATE_LIMIT: 'false',
     LOG_LEVEL: 'silent',
     ...settings,

@@ -50,7 +50,7 @@ describe('a new app', { concurrency: 2 }, () => {
     }
     const server = await launchServer(t, ['npx', 'cairn', 'my-app'], OWN_SHELL, home);
     const login = await call(server.url, 'POST', '/api/user-login?userName=john&pwd=welcome');
-    assert.match(login.headers.get('set-cookie'), /^my-app_session=/);
+    assert.match(login.headers.get('set-cookie'), /^my-app\d+_session=/);
     assert.match((await call(server.url, 'GET', '/login')).text, /<title>Sign in · my-app/);
 
     const app = join(home, 'my-app');
@@ -85,6 +85,5 @@ describe('a new app', { concurrency: 2 }, () => {
       await succeed(t, app, 'npm', 'run', 'rename', '--', name);
     assertOwnApp(app, 'second-name');
     assert.equal(git(app, 'ls-files', '--others', '--exclude-standard'), '');
-    assert.deepEqual(read(app, 'docker-compose.yml').match(/^name: .*/gm), ['name: second-name']);
   });
 });

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { execSync, spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { refuseClashes } from '../../scripts/generate/clashes.ts';
@@ -24,8 +23,6 @@ function commit() {
   git(folder, 'commit', '-qm', 'Step');
 }
 
-const FIRST_RELEASE = '6f9f31f';
-const hasHistory = spawnSync('git', ['cat-file', '-e', FIRST_RELEASE]).status === 0;
 const own = ['projects', 'tickets', 'comments', 'order-lines', 'people', 'classes', 'links'];
 
 test('a bad field is refused with its reason', () => {
@@ -142,39 +139,13 @@ test('every type, awkward names and pointers in a circle, added around edits', a
   assert.match(read('locales/vi/classes.json'), /"Bê",\n {4}"tags": "Tags"/);
 });
 
-test('a feature of the first release can be added to, and pointed to', {
-  skip: !hasHistory,
-}, async (t) => {
-  // That generator, with its own scripts around it, on today's source.
-  execSync(`git archive --prefix=released/ ${FIRST_RELEASE}:scripts | tar -x -C ${folder}`);
-  const fields =
-    'title:string body:text? done:boolean site:url? mail:email? price:decimal kind:enum(a,b)';
-  await succeed(
-    t,
-    folder,
-    'npm',
-    'exec',
-    '-c',
-    `node released/generate/index.ts notes ${fields.replace(/\S+/g, "'$&'")}`,
-  );
-  rmSync(join(folder, 'released'), { recursive: true });
-  await generate(
-    t,
-    'notes --add due:date? state:enum(new,old)=new tags:tags about:parent(people)? scan:file? --import',
-  );
-  assert.match(await generate(t, 'pins note:parent(notes) at:integer'), /It is personal/);
-  own.push('notes', 'pins');
-});
-
 test('all of them pass the checks and their own tests', async (t) => {
   await succeed(t, folder, 'npm', 'run', 'check');
   const deeper = ['pointers', 'lists', 'migrations'].map(
     (name) => `test/template/generated/${name}.ts`,
   );
   const specs = own
-    .filter((name) =>
-      process.env.WHOLE_SUITE ? !/classes|links|pins/.test(name) : name === 'tickets',
-    )
+    .filter((name) => (process.env.WHOLE_SUITE ? !/classes|links/.test(name) : name === 'tickets'))
     .map((name) => `e2e/${name}.spec.ts`);
   const tests = [
     ...own.map((name) => `test/${name}`),

@@ -10,7 +10,7 @@ import { attempt, freshCopy, git, OWN_SHELL, succeed, WATCHING_TESTS } from './c
 
 const template = readApp();
 const REMOVABLE = featuresIn(template).filter((name) => name !== 'accounts');
-const REMOVE = ['npm', 'run', 'remove', '--'];
+const REMOVE = ['npm', 'run', 'remove', '--', '--unprotect-accounts', '--discard-uncommitted'];
 const withDependents = (names) =>
   REMOVABLE.filter((each) => withNeeds(template, [each]).some((need) => names.includes(need)));
 

@@ -28,8 +28,8 @@ for (const slug of all.filter((each) => each !== 'accounts')) {
         : [`\\b${slug.replace(/s$/, '').replace('-', '.?')}(s|\\b)`]),
     ];
     const trace = new RegExp(words.join('|'), 'i');
-    // npm prunes the lock file, and the generator writes for whichever features there are.
-    const traces = pathsIn(app, /^(?!package-lock|scripts\/generate)/).flatMap((path) =>
+    // npm prunes the lock file. The changelog and the generator are for whichever features there are.
+    const traces = pathsIn(app, /^(?!CHANGELOG|package-lock|scripts\/generate)/).flatMap((path) =>
       [path, ...textIn(app, path).split('\n')]
         .filter((line) => trace.test(line) && !QUOTES.test(line))
         .map((line) => `${path}: ${line.trim().slice(0, 200)}`),

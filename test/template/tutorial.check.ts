@@ -41,7 +41,7 @@ test('the tutorial and the recipes work as they are written', needsRedis, async 
     ...OWN_SHELL,
     PORT,
     DEMO: undefined,
-    STRICT_API: undefined,
+    PUBLIC_URL: undefined,
     ENCRYPTION_KEY: undefined,
     JWT_SECRET: undefined,
     ADMIN_EMAIL: undefined,

@@ -77,6 +77,34 @@ test("a clone's own commits are not taken for the template's", async (t) => {
   );
 });
 
+test('after a cherry-pick onto own edits, the base is in doubt', async (t) => {
+  const picked = { 'src/later.txt': 'a' };
+  const app = appOf(OLD, { 'src/text.txt': 'ONE\ntwo\nthree\nfour\n' }, picked);
+  const base = git(app.folder, 'rev-parse', 'HEAD~2').trim();
+  const hint = RegExp(`may hold edits of your own.*--base ${base.slice(0, 10)}`, 's');
+  await app.isRefused(t, { ...NEW, ...picked }, hint);
+  const recorded = { 'package.json': packed('1.0.0'), '.packed/commits': base };
+  await app.isRefused(t, { ...NEW, ...picked, ...recorded }, hint);
+  assert.equal((await app.update(t, { ...NEW, ...picked }, { base })).status, 0);
+  assert.equal(app.read('src/text.txt'), 'ONE\ntwo\nthree\nFOUR\n');
+});
+
+test('the entries of the changelog that are new to the app are printed', async (t) => {
+  const manifest = json({ name: 'cairn', version: '1.0.0', files: [...files, 'CHANGELOG.md'] });
+  const withLog = (entries) => ({
+    'package.json': manifest,
+    'CHANGELOG.md': `# Log\n\n${entries}`,
+  });
+  const seen = '## Seen\n\nOld step.\n';
+  const app = appOf({ ...OLD, ...withLog(seen) });
+  const { output } = await app.update(t, {
+    ...NEW,
+    ...withLog(`## Fresh\n\nNew step.\n\n${seen}`),
+  });
+  assert.match(output, /## Fresh\n {2}New step\./);
+  assert.doesNotMatch(output, /Old step/);
+});
+
 test("names of the app's own are never taken", async (t) => {
   for (const [own, reason] of [
     [feature('files', ['accounts']), /the feature "files"/],

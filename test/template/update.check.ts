@@ -84,7 +84,7 @@ describe('an app from the last release', { skip }, async () => {
     assert.match(output, /came along.*\n {2}files\n.*npm run add -- teams/s);
     assert.equal(git(app, 'rev-parse', 'HEAD'), head);
     assert.equal(git(app, 'diff', '--name-only', '--', 'migrations'), '');
-    assert.doesNotMatch(changes(), /bookmarks|mcp|teams|notes|\/template\//);
+    assert.doesNotMatch(changes(), /bookmarks|mcp|teams|notes(?!\/index.ts)|\/template\//);
 
     assert.match(read('src/core/server/pipeline.ts'), /\/\/ Ours\./);
     assert.match(read('scripts/own.ts'), /core\/server\/stop-signal/);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { warnOfLostKey } from '../../src/features/two-factor/factor.ts';
 import { assertInvalid, clientOf, startApp, statusOf } from '../support/app.ts';
-import { ageSignIns, lastLinkTo } from '../support/sign-ins.ts';
+import { ageSignIns, confirmAddress, lastLinkTo } from '../support/sign-ins.ts';
 import { scratchFolder, sql } from '../support/stores.ts';
 import { codeOf, enrolled, halfSignIn, KEY, PATH, password, tryCode } from './support.ts';
 
@@ -155,8 +155,16 @@ test('an unconfirmed secret expires, and dies with a new password', async () => 
   }
 });
 
-test('a reset leaves it on', async () => {
-  const user = await enrolled(started);
+test('a reset leaves it on, unless it is from before the address was confirmed', async () => {
+  for (const confirmsFirst of [false, true]) {
+    const squatted = await enrolled(started);
+    if (confirmsFirst) await confirmAddress(started, squatted);
+    await reset(squatted);
+    assert.equal(await gets(squatted), 200);
+  }
+  const holder = await newUser();
+  await confirmAddress(started, holder);
+  const user = await enrolled({ newUser: () => holder });
   await reset(user);
   assert.deepEqual([await gets(user), await gets(user, codeOf(user.secret, 1))], [401, 200]);
 });

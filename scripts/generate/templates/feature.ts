@@ -37,7 +37,7 @@ ${lines(
   },`,
 )}
   count: { label: '${slug}.title', table: '${table}' },
-  exportData: (db, ownerId) => allRecords(db, ${One}, { table: '${table}', ownerId }),
+  exportData: ({ db }, ownerId) => allRecords(db, ${One}, { table: '${table}', ownerId }),
 };
 `;
 }

@@ -9,8 +9,6 @@ import { requireRecentSignIn } from './recent-sign-in.ts';
 import { addRoleVerifier } from './roles.ts';
 import { addTokens, renewSessionCookie } from './tokens.ts';
 
-export type { RouteGroup } from './route-rules.ts';
-
 declare module 'fastify' {
   interface FastifyRequest {
     auth: AuthToken | null;

@@ -3,17 +3,17 @@ import { unavailable } from '../http/problem.ts';
 import type { RedisClient } from '../redis.ts';
 import { postgresSessions } from './postgres-sessions.ts';
 import { redisSessions } from './redis-sessions.ts';
+import { revocationsOf } from './revocations.ts';
 import { announcingEnds, type SessionStore } from './session.ts';
-import { claimStore, isClaimOf, readClaim } from './store-claim.ts';
+import { claimStore, HEARTBEAT_MS, isClaimOf, readClaim, renewClaim } from './store-claim.ts';
 
 export type SignInStore = ReturnType<typeof openSignInStore>;
-
-const FOLLOW_MS = 5000;
 
 /** Gives out this instance's sessions for as long as no later start has claimed another store. */
 export function openSignInStore(pool: Database, redis: RedisClient | null, url: string) {
   let known: { generation: string; mark?: string; replacedBy?: string } | undefined;
   let timer: NodeJS.Timeout | undefined;
+  const inRedis = redis && { redis, withRevocations: revocationsOf(redis) };
 
   async function follow(db: Database): Promise<NonNullable<typeof known>> {
     const claim = await readClaim(db);
@@ -21,6 +21,11 @@ export function openSignInStore(pool: Database, redis: RedisClient | null, url: 
     const replacedBy = claim && !(await isClaimOf(redis, claim)) ? claim.place : undefined;
     known = { generation: claim?.generation ?? '', mark: claim?.mark, replacedBy };
     return known;
+  }
+
+  async function beat(): Promise<void> {
+    const { mark, replacedBy } = await follow(pool);
+    if (mark && !replacedBy) await renewClaim(pool, redis, mark);
   }
 
   function generationOf({ generation, replacedBy }: NonNullable<typeof known>): string {
@@ -31,7 +36,8 @@ export function openSignInStore(pool: Database, redis: RedisClient | null, url: 
 
   function sessions(db: Database): SessionStore {
     const storeOf = (generation: string) =>
-      redis ? redisSessions(redis, generation) : postgresSessions(db);
+      inRedis?.withRevocations(redisSessions(inRedis.redis, generation), db) ??
+      postgresSessions(db);
     // Every request reads, so reading trusts what is known. A write to the wrong store would be lost.
     const lastKnown = async () => storeOf(generationOf(known ?? (await follow(db))));
     const confirmed = async () => storeOf(generationOf(await follow(db)));
@@ -52,9 +58,8 @@ export function openSignInStore(pool: Database, redis: RedisClient | null, url: 
 
     /** For an app that is about to serve. A script that only opens the services signs nobody out. */
     async claim(): Promise<void> {
-      await claimStore(pool, redis, url);
-      await follow(pool);
-      timer ??= setInterval(() => follow(pool).catch(() => {}), FOLLOW_MS).unref();
+      known = await claimStore(pool, redis, url);
+      timer ??= setInterval(() => beat().catch(() => {}), HEARTBEAT_MS).unref();
     },
 
     /** Fails unless Postgres answers, and names this instance's store. */

@@ -15,8 +15,7 @@ const LONGEST_SIGN_IN = 30 * DAY;
 // one installation is its record in the store.
 const AUDIENCE = 'app:sign-in';
 
-// The first release signs no audience, also while it runs beside this one.
-const Claims = z.object({ sub: z.uuid(), jti: z.uuid(), aud: z.literal(AUDIENCE).optional() });
+const Claims = z.object({ sub: z.uuid(), jti: z.uuid(), aud: z.literal(AUDIENCE) });
 
 export async function addTokens(app: FastifyInstance): Promise<void> {
   await app.register(fastifyJwt, {

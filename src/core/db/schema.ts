@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { StartError } from '../errors.ts';
+import { withTlsByDefault } from './tls.ts';
 
 const SEARCH_PATH_OPTION = /(?<=^|\s)(?:-c\s*|--)search[_-]path=((?:\\.|\S)*)/gi;
 const MAX_NAME_BYTES = 63;
@@ -14,7 +15,7 @@ export function readDatabaseUrl(url: string): { connectionString: string; schema
   const options = parameters.get('options') ?? '';
   const path = [...options.matchAll(SEARCH_PATH_OPTION)].at(-1)?.[1]?.replace(/\\(.)/g, '$1');
   const schemas = [...parameters.getAll('schema'), ...namesInPath(path ?? '')].filter(Boolean);
-  if (!schemas.length) return { connectionString: url, schemas };
+  if (!schemas.length) return { connectionString: withTlsByDefault(url), schemas };
 
   const tooLong = schemas.find((name) => Buffer.byteLength(name) > MAX_NAME_BYTES);
   if (tooLong) {
@@ -23,7 +24,7 @@ export function readDatabaseUrl(url: string): { connectionString: string; schema
   parameters.delete('schema');
   parameters.set('options', options.replace(SEARCH_PATH_OPTION, '').trim());
   parameters.delete('options', '');
-  return { connectionString: `${base}?${parameters}`, schemas };
+  return { connectionString: withTlsByDefault(`${base}?${parameters}`), schemas };
 }
 
 /** Two URLs lead to one database, so the schemas that either names hold for both. */

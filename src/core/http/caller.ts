@@ -3,7 +3,9 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Problem } from './problem.ts';
 
 /** One IPv6 subscriber has a whole /64, so that counts as one address. */
-export function networkOf({ ip }: FastifyRequest): string {
+export function networkOf(request: FastifyRequest): string {
+  // Some proxies add the client's port, which differs for each connection.
+  const ip = request.ip.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
   if (!isIPv6(ip) || ip.includes('.')) return ip.replace(/^::ffff:/i, '');
   const [head = [], tail = []] = ip.split('::').map((half) => half.split(':').filter(Boolean));
   const zeros = Array.from({ length: 8 - head.length - tail.length }, () => '0');

@@ -27,8 +27,11 @@ export function clearCookie(reply: FastifyReply, name: string): void {
 // Browsers let no plain-HTTP page overwrite a cookie with either prefix, and no subdomain one with
 // `__Host-`. That one is only for a cookie of the whole host.
 function fullName(request: FastifyRequest, name: string): string {
-  const prefix = request.server.services.config.basePath ? '__Secure-' : '__Host-';
-  return `${isHttps(request) ? prefix : ''}${PROJECT_NAME}_${name}`;
+  const { basePath, origin } = request.server.services.config;
+  const prefix = basePath ? '__Secure-' : '__Host-';
+  // Browsers share cookies between the ports of a host, so two apps there need two names.
+  const port = /:(\d+)$/.exec(origin)?.[1] ?? '';
+  return `${isHttps(request) ? prefix : ''}${PROJECT_NAME}${port}_${name}`;
 }
 
 function isHttps(request: FastifyRequest): boolean {

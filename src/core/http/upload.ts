@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type FileHandle, mkdtemp, open, rm, unlink } from 'node:fs/promises';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
@@ -44,22 +44,6 @@ export function saveUpload(request: FastifyRequest, file: FileHandle): Promise<D
     },
     write: (chunk) => file.appendFile(chunk),
   });
-}
-
-/** For work that needs a path. Unlike a scratch file, it stays behind if the process is killed. */
-export async function withUpload<T>(
-  request: FastifyRequest,
-  work: (path: string) => Promise<T>,
-): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), 'upload-'));
-  try {
-    const path = join(folder, 'file');
-    await using file = await open(path, 'w');
-    await saveUpload(request, file);
-    return await work(path);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
 /** Hands the raw body, or the multipart field `file`, to `receiver`, and then checks access again. */

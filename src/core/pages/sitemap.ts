@@ -4,8 +4,6 @@ import { urlTo } from '../http/links.ts';
 import { notFound } from '../http/problem.ts';
 import { type PublicContext, type Responder, type Route, route } from '../http/route.ts';
 
-export type { SitemapEntry } from '../http/route.ts';
-
 // The protocol's limit for one file.
 const URLS_PER_FILE = 50_000;
 

@@ -82,7 +82,7 @@ function addParsers(
 
 /** What a route's `body` schema is applied to. */
 export function bodyOf(request: FastifyRequest): unknown {
-  const { body = {}, query, headers, routeOptions, server } = request;
+  const { body = {}, query, headers, routeOptions } = request;
   const { kind, rawBody } = routeOptions.config;
   if (kind === 'api' && !rawBody && FORM.test(headers['content-type'] ?? '')) {
     throw new Problem(415, 'core.unsupported_media_type');
@@ -90,6 +90,6 @@ export function bodyOf(request: FastifyRequest): unknown {
   if (kind !== 'short') return body;
   // A proxy or its log would see one value, and the route the other.
   const twice = Object.keys(Object(query)).find((name) => Object.hasOwn(Object(body), name));
-  if (twice && server.services.config.STRICT_API) throw invalidField(twice, 'core.invalid.twice');
+  if (twice) throw invalidField(twice, 'core.invalid.twice');
   return Object.assign({}, query, body);
 }

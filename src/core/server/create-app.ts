@@ -17,6 +17,7 @@ import { loadTemplates, type TemplateOptions, type Templates } from '../pages/te
 import { projectPath } from '../project.ts';
 import type { Services } from '../services.ts';
 import { addBodyParsers } from './bodies.ts';
+import { addDemoGuard } from './demo-guard.ts';
 import { addErrorReplies, replyToRouterError, type ShowError } from './error-replies.ts';
 import { addFairShare } from './fair-share.ts';
 import { addHeaders } from './headers.ts';
@@ -28,6 +29,7 @@ import { addOptions, addUnknownRoutes } from './methods.ts';
 import { addMetrics } from './metrics.ts';
 import { addRoutes } from './pipeline.ts';
 import { addLinks, prefixRemover } from './prefixes.ts';
+import { trustedProxies } from './proxies.ts';
 
 export interface AppOptions {
   features: Feature[];
@@ -54,7 +56,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
     rewriteUrl: prefixRemover(services.config.basePath, prefixes),
     ...loggingOptions(services.config.LOG_LEVEL, options.logStream),
     genReqId: () => randomUUID(),
-    trustProxy: services.config.TRUST_PROXY,
+    trustProxy: trustedProxies(services.config),
     // Room for the longest note, percent-encoded by a form.
     bodyLimit: 2 * 1024 * 1024,
     requestTimeout: 5 * 60_000,
@@ -67,6 +69,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   app.decorate('features', features);
   app.decorate('templates', loadTemplates(viewsFolder, options.templates));
 
+  addDemoGuard(app);
   addRouteRules(app);
   addLinks(app);
   await app.register(fastifyCookie);

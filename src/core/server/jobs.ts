@@ -1,9 +1,11 @@
 import type { FastifyBaseLogger } from 'fastify';
+import { z } from 'zod';
 import { pruneSessions } from '../auth/postgres-sessions.ts';
+import { pruneRevocations } from '../auth/revocations.ts';
 import type { Feature } from '../feature.ts';
 import { type Job, job, mailJob } from '../jobs/job.ts';
 import { pruneDoneJobs } from '../jobs/records.ts';
-import { COMPOSED_MAIL, openComposedMail, pruneOutbox } from '../mail.ts';
+import { openSealedMail, pruneOutbox } from '../mail.ts';
 import type { Services } from '../services.ts';
 
 const coreJobs: Job[] = [
@@ -11,14 +13,17 @@ const coreJobs: Job[] = [
     cron: '17 * * * *',
     async handler(services) {
       await pruneSessions(services.db);
+      await pruneRevocations(services.db);
+      await services.attemptCounts.prune();
       await pruneOutbox(services.db);
       await pruneDoneJobs(services);
     },
   }),
 
-  mailJob(COMPOSED_MAIL.name, {
-    input: COMPOSED_MAIL.input,
-    handler: async ({ config, input }) => openComposedMail(config, input),
+  // Nothing enqueues this, but a database of format 2 may have some waiting.
+  mailJob('core/mail', {
+    input: z.string(),
+    handler: async ({ config, input }) => openSealedMail(config, input),
   }),
 ];
 

@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { Problem } from '../http/problem.ts';
 
@@ -6,10 +5,6 @@ import { Problem } from '../http/problem.ts';
 export type Bytes = () => AsyncIterable<Buffer>;
 
 const CHUNK_BYTES = 64 * 1024;
-
-export function bytesAt(source: string | Bytes): Bytes {
-  return typeof source === 'string' ? () => createReadStream(source) : source;
-}
 
 export function bytesIn(file: FileHandle, start = 0, end = Number.POSITIVE_INFINITY): Bytes {
   return async function* () {

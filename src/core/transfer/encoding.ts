@@ -1,4 +1,4 @@
-import { type Bytes, bytesAt } from './bytes.ts';
+import type { Bytes } from './bytes.ts';
 
 const DECLARED = /(?:charset|<\?xml[^>]*encoding)\s*=\s*["']?([\w-]+)/i;
 
@@ -10,14 +10,7 @@ export function isEncoding(label: string): boolean {
   }
 }
 
-/** Null when the file is in a code page that it does not name, and that cannot be windows-1252. */
-export async function detectEncoding(
-  file: string | Bytes,
-  chosen?: string,
-): Promise<string | null> {
-  return (await findEncoding(bytesAt(file), chosen)).encoding;
-}
-
+/** The encoding is null for a code page that the file does not name, and that cannot be windows-1252. */
 export async function findEncoding(
   file: Bytes,
   chosen?: string,

@@ -1,5 +1,3 @@
-export { download, MEDIA_TYPES } from '../http/download.ts';
-
 import { z } from 'zod';
 import type { Database } from '../db/database.ts';
 import { everyRow } from '../db/paging.ts';

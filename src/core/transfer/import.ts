@@ -12,8 +12,6 @@ import { findings, type ImportReport, sayingOnce, subjectOf } from './report.ts'
 import type { Archive, TextFile } from './text-file.ts';
 import { inTurn } from './turns.ts';
 
-export type { Importer } from './importer.ts';
-
 interface Pending {
   row: string;
   position: number;

@@ -1,4 +1,5 @@
 import { Problem } from '../http/problem.ts';
+import { MAX_UPLOAD_BYTES } from '../http/upload.ts';
 import { limitJsonValues } from '../http/value-limit.ts';
 import {
   type Entries,
@@ -32,28 +33,32 @@ const ANY_LIST = /^(items|data|results?|records|entries|rows|list|values?)$/;
 const OTHER_DATA =
   /^((browser)?history|searchengines|extensions|passwords|autofill.*|paymentcards)$/;
 const ACCOUNT_DATA = /^\{\s*"account"\s*:\s*\{\s*"id"/;
+// A file's bytes may take a record past its limit, by as much as an upload may have.
+const FILE_KEY = /"base64"\s*:\s*"/;
 const JSON_LINES = /^\{.*\}[ \t]*[\r\n]+\{/;
 const KEY = /"([^"\n]{1,100})"\s*:\s*(\[)?/g;
 const MAX_KEYS_TRIED = 3000;
 const MAX_KEYS = 1000;
 const ESCAPED_NUL = /(?<!\\)((?:\\\\)*)\\u0000/g;
 
+export const isAccountData = ({ head }: TextFile): boolean => ACCOUNT_DATA.test(head);
+
 /** The records of any JSON or JSON Lines, wherever they are in it. Null if it has none. */
 export function findRecords(file: TextFile, shape: RecordShape): Entries | null {
   const name = nameOf(shape.name);
-  const isAccountData = ACCOUNT_DATA.test(file.head);
+  const isAccount = isAccountData(file);
   const signs: Signs = {
     identifies: shape.identifies,
     holdsRecords: (key) => key === name || ANY_LIST.test(key) || Boolean(shape.lists?.test(key)),
-    isOther: (key, depth) => key !== name && (isAccountData ? depth === 1 : OTHER_DATA.test(key)),
+    isOther: (key, depth) => key !== name && (isAccount ? depth === 1 : OTHER_DATA.test(key)),
   };
-  if (!isAccountData && !mayHaveRecords(file, name, signs)) return null;
+  if (!isAccount && !mayHaveRecords(file, name, signs)) return null;
 
   return (async function* () {
     const outline = new Outline(signs, JSON_LINES.test(file.head));
     await scanJson(file.text(), outline);
-    if (!outline.hasFound && !isAccountData) file.remarks.push(NO_RECORDS);
-    if (outline.unread.size > 0 && !isAccountData) file.remarks.push(leftOut([...outline.unread]));
+    if (!outline.hasFound && !isAccount) file.remarks.push(NO_RECORDS);
+    if (outline.unread.size > 0 && !isAccount) file.remarks.push(leftOut([...outline.unread]));
     for await (const { text, place } of textsAt(outline.spans, file.text())) {
       const folders = foldersOf(place);
       const entry = folders && entryOf(text, folders, shape);
@@ -78,14 +83,16 @@ function mayHaveRecords({ head, name: fileName }: TextFile, name: string, signs:
 
 async function* textsAt(spans: Span[], pieces: AsyncIterable<string>) {
   let [offset, next, text] = [0, 0, ''];
+  let hasFile: boolean | undefined;
   for await (const piece of pieces) {
     const end = offset + piece.length;
     for (let span = spans[next]; span && span.start < end; span = spans[++next]) {
-      if (text.length <= MAX_RECORD_LENGTH)
+      if (text.length > MAX_RECORD_LENGTH) hasFile ??= FILE_KEY.test(text);
+      if (text.length <= MAX_RECORD_LENGTH + (hasFile ? MAX_UPLOAD_BYTES : 0))
         text += piece.slice(Math.max(0, span.start - offset), span.end - offset);
       if (span.end > end) break;
       yield { text, place: span.place };
-      text = '';
+      [text, hasFile] = ['', undefined];
     }
     offset = end;
   }
@@ -100,11 +107,20 @@ function foldersOf(innermost: Place): string[] | null {
   return names.reverse();
 }
 
+function withoutFile(text: string): string {
+  const key = text.length > MAX_RECORD_LENGTH && FILE_KEY.exec(text);
+  if (!key) return text;
+  const start = key.index + key[0].length;
+  const end = text.indexOf('"', start);
+  return end < 0 ? text : text.slice(0, start) + text.slice(end);
+}
+
 function entryOf(text: string, folders: string[], { toEntry }: RecordShape): Entry | null {
-  if (text.length > MAX_RECORD_LENGTH) return { fields: {}, broken: TOO_LONG };
+  const rest = withoutFile(text);
+  if (rest.length > MAX_RECORD_LENGTH) return { fields: {}, broken: TOO_LONG };
   let value: unknown;
   try {
-    limitJsonValues(text);
+    limitJsonValues(rest);
     value = JSON.parse(text.includes('\\u0000') ? text.replace(ESCAPED_NUL, '$1') : text);
   } catch (error) {
     const fault = error instanceof Problem ? error.details.faults?.[0] : undefined;

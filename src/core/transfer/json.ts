@@ -13,32 +13,25 @@ const written = z
   .transform((value) => String(value ?? ''));
 const Times = z.object({ createdAt: written, updatedAt: written });
 
-export { writeJsonArray } from '../http/download.ts';
-
 interface Shape {
   /** The key of the list in a whole account's data. */
   name: string;
-  /** A record has at least one of these fields. */
-  telltales: string[];
-  /** Fields that hold a day. A bad one is a warning, and the record is kept. */
-  days?: string[];
+  /** All that a record can have. With these, `first_name` is `firstName`, and other keys are named. */
+  fields: string[];
   /** Fields where null is a value. In any other, it is as if the field were left out. */
   nullable?: string[];
-  /** All that a record can have. With these, `first_name` is `firstName`, and other keys are named. */
-  fields?: string[];
 }
 
 /** Reads an export, a page of the API, one part of "Download my data", or records like theirs. */
 export function readJson(file: TextFile, shape: Shape): Entries | null {
-  const telltales = new Set(shape.telltales.map(nameOf));
-  const known = shape.fields && ['id', 'createdAt', 'updatedAt', ...shape.fields];
-  const spellings = known && new Map(known.map((field) => [nameOf(field), field]));
+  const telltales = new Set(shape.fields.map(nameOf));
+  const known = ['id', 'createdAt', 'updatedAt', ...shape.fields];
+  const spellings = new Map(known.map((field) => [nameOf(field), field]));
   return findRecords(file, {
     name: shape.name,
     identifies: (key) => telltales.has(key),
     toEntry(record) {
       if (!isRecord(record)) return NOT_A_RECORD;
-      if (!spellings) return ownEntry(record, shape);
       const fields: Record<string, unknown> = {};
       const unread: string[] = [];
       for (const [key, value] of Object.entries(record)) {
@@ -51,10 +44,10 @@ export function readJson(file: TextFile, shape: Shape): Entries | null {
   });
 }
 
-/** A record whose keys are this app's. */
+/** A record whose keys are this app's. A bad value in one of `days` is a warning, and the record is kept. */
 export function ownEntry(
   record: Record<string, unknown>,
-  { days = [], nullable = [] }: Pick<Shape, 'days' | 'nullable'> = {},
+  { days = [], nullable = [] }: { days?: string[]; nullable?: string[] } = {},
 ): Entry {
   const { createdAt, updatedAt } = Times.parse(record);
   const fields = Object.fromEntries(

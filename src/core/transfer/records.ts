@@ -6,7 +6,7 @@ import type { Route } from '../http/route.ts';
 import { validate } from '../http/validation.ts';
 import { type Pointers, recordOf } from '../pointers/target.ts';
 import { allRecords } from './export.ts';
-import type { Importer } from './import.ts';
+import type { Importer } from './importer.ts';
 import { readJson } from './json.ts';
 import { type Column, readRecordCsv, writeRecordCsv } from './record-csv.ts';
 import { withOwnIds } from './record-ids.ts';
@@ -23,18 +23,17 @@ export function recordTransfer(
 ): Route[] {
   const self = recordOf(name);
   const { table } = self;
-  const telltales = Object.keys(input.shape);
-  const columns = telltales.map((field) => columnOf(field, schema.shape[field]));
+  const names = Object.keys(input.shape);
+  const columns = names.map((field) => columnOf(field, schema.shape[field]));
   const nullable = columns.filter((column) => column.nullable).map(({ field }) => field);
-  const taken = ['id', ...telltales, 'createdAt', 'updatedAt'];
+  const taken = ['id', ...names, 'createdAt', 'updatedAt'];
   const stored = taken.map((field) => `"${snakeCase(field)}"`);
 
   const importer: Importer = {
     table,
     formats: 'core.import.unknown_format',
     read: (file) =>
-      readJson(file, { name, telltales, nullable, fields: telltales }) ??
-      readRecordCsv(columns, file),
+      readJson(file, { name, fields: names, nullable }) ?? readRecordCsv(columns, file),
     review: (db, ownerId, read) => withOwnIds({ db, ownerId, self, pointers, input }, read),
 
     toRow(fields) {
@@ -58,8 +57,8 @@ export function recordTransfer(
 
   const all = (db: Database, ownerId: string) => allRecords(db, schema, { table, ownerId });
   return transferRoutes(name, importer, {
-    json: (db, ownerId) => writeJsonArray(all(db, ownerId)),
-    csv: (db, ownerId) => writeRecordCsv(columns, all(db, ownerId)),
+    json: ({ db }, ownerId) => writeJsonArray(all(db, ownerId)),
+    csv: ({ db }, ownerId) => writeRecordCsv(columns, all(db, ownerId)),
   });
 }
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Database } from '../db/database.ts';
 import { requireCaller } from '../http/caller.ts';
 import { download } from '../http/download.ts';
 import { inLane } from '../http/lanes.ts';
@@ -11,14 +10,15 @@ import { pacer } from '../pace.ts';
 import { view } from '../pages/page.ts';
 import type { Services } from '../services.ts';
 import { isEncoding } from './encoding.ts';
-import { type Importer, importFile } from './import.ts';
+import { importFile } from './import.ts';
+import type { Importer } from './importer.ts';
 import { ImportReport } from './report.ts';
 import { unpack } from './unpack.ts';
 
 /** By file extension. The first is the default. */
 export type Exporters = Record<
   string,
-  (db: Database, ownerId: string, services: Services) => AsyncIterable<string>
+  (services: Services, ownerId: string) => AsyncIterable<string>
 >;
 
 const ImportQuery = z.object({
@@ -74,7 +74,7 @@ export function transferRoutes(name: string, importer: Importer, exporters: Expo
         const { format } = context.query;
         const write = exporters[format];
         if (!write) throw notFound();
-        return download(name, format, write(context.db, context.owner.id, context));
+        return download(name, format, write(context, context.owner.id));
       },
     }),
   ];

@@ -1,6 +1,6 @@
 import { invalidField } from '../http/problem.ts';
 import { pacer } from '../pace.ts';
-import { type Bytes, bytesAt } from './bytes.ts';
+import type { Bytes } from './bytes.ts';
 import { findEncoding } from './encoding.ts';
 import type { Remark } from './entry.ts';
 
@@ -34,7 +34,7 @@ const PIECE_LENGTH = 1024;
 
 /** `beforePiece` is awaited all through each reading, and ends it by throwing. */
 export async function openTextFile(
-  source: string | Bytes,
+  file: Bytes,
   charset?: string,
   beforePiece: () => unknown = pacer(),
 ): Promise<TextFile> {
@@ -42,7 +42,6 @@ export async function openTextFile(
     for await (const chunk of withUnixLineEnds(chunks)) yield* inPieces(chunk, beforePiece);
   }
 
-  const file = bytesAt(source);
   const { encoding, isGuess } = await findEncoding(file, charset);
   let head = '';
   for await (const chunk of decode(file, encoding ?? 'windows-1252')) {

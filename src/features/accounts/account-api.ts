@@ -1,12 +1,14 @@
 import { z } from 'zod';
-import { type Route, route } from '../../core/http/route.ts';
+import { type Resolver, type Route, route } from '../../core/http/route.ts';
 import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
 import { endDevice, listDevices, session } from './devices.ts';
 import { downloadMyData } from './my-data.ts';
 import { findUserWithExecutor } from './repository.ts';
 import { endSignIns } from './rights.ts';
 import { Confirmation, Device, PasswordChange, ProfileChanges, User } from './schema.ts';
-import { requireRecentIfStrict, sampleOnly } from './strict-api.ts';
+
+/** Makes a route that is only there to be read a 404 outside the demo. */
+const sampleOnly: Resolver<true> = ({ config }) => config.DEMO || null;
 
 export const accountApi: Route[] = [
   route('GET', '/api/secure/user/info', {
@@ -39,7 +41,7 @@ export const accountApi: Route[] = [
   }),
 
   route('PUT', '/api/account/password', {
-    summary: 'Change the password and end every other sign-in',
+    summary: 'Change the password and end every other session, API token and sent invitation',
     body: PasswordChange,
     handler: (context) => changePassword(context, context.body),
   }),
@@ -54,10 +56,8 @@ export const accountApi: Route[] = [
     summary: 'Download everything that the account owns',
     downloads: ['json'],
     resolve: { account },
-    handler(context) {
-      requireRecentIfStrict(context);
-      return downloadMyData(context, context.account);
-    },
+    recentSignIn: true,
+    handler: (context) => downloadMyData(context, context.account),
   }),
 
   route('GET', '/api/sessions', {
@@ -69,17 +69,13 @@ export const accountApi: Route[] = [
   route('DELETE', '/api/sessions/:id', {
     summary: 'End one sign-in',
     resolve: { session },
-    handler(context) {
-      requireRecentIfStrict(context);
-      return endDevice(context, context.session);
-    },
+    recentSignIn: true,
+    handler: (context) => endDevice(context, context.session),
   }),
 
   route('DELETE', '/api/sessions', {
-    summary: 'End every sign-in, this one included',
-    handler(context) {
-      requireRecentIfStrict(context);
-      return endSignIns(context, context.user.id);
-    },
+    summary: 'End every session, this one included, and every API token and sent invitation',
+    recentSignIn: true,
+    handler: (context) => endSignIns(context, context.user.id),
   }),
 ];

@@ -6,6 +6,7 @@ import { helpers } from '../../core/pages/helpers.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { redirect, view } from '../../core/pages/page.ts';
 import { account, changePassword, changeProfile, deleteAccount } from './account.ts';
+import { listSignInMethods } from './credentials.ts';
 import { deviceName, endDevice, listDevices, session } from './devices.ts';
 import { downloadMyData } from './my-data.ts';
 import { findStoredUser } from './repository.ts';
@@ -23,6 +24,14 @@ export const accountModel: ModelHandler = {
       { value: '', label: t('accounts.browser_language') },
       ...helpers.allLanguages(),
     ];
+  },
+};
+
+/** Where an account is taken back, its user sees what can still open it. */
+export const signInMethodsModel: ModelHandler = {
+  match: /^\/account\/(password|sessions)$/,
+  async handler(model, context) {
+    model.signInMethods = context.user ? await listSignInMethods(context, context.user.id) : [];
   },
 };
 

@@ -6,9 +6,9 @@ import type { Context, Resolver } from '../../core/http/route.ts';
 import { logActivity } from './activity.ts';
 import { forgetGuesses, guessPassword } from './limits.ts';
 import { dropLinks } from './mail-links.ts';
-import { hashPassword } from './passwords.ts';
+import { isPasswordOf, storedPassword } from './passwords.ts';
 import { findStoredUser, findUser, updateUser } from './repository.ts';
-import { deleteUser, revokeSignIns } from './rights.ts';
+import { deleteUser, takeBack } from './rights.ts';
 import { type PasswordChange, type ProfileChanges, type StoredUser, User } from './schema.ts';
 import { withLockedUser } from './user-lock.ts';
 import { announceWayIn, PASSWORD } from './ways-in.ts';
@@ -30,14 +30,14 @@ export async function changePassword(context: Context, change: PasswordChange): 
   const whileConfirmed = await confirmPassword(context, 'currentPassword', change.currentPassword);
   const names = (await account(context)) ?? { ...context.user, email: '' };
   await refuseWeakPassword(context, 'newPassword', change.newPassword, names);
-  const passwordHash = await hashPassword(change.newPassword);
+  const secret = await storedPassword(change.newPassword);
   await whileConfirmed(async (scoped, user) => {
-    await updateUser(scoped.db, user.id, { passwordHash, demo: false });
-    await dropLinks(scoped.db, user.id, ['reset', 'change']);
+    await updateUser(scoped.db, user.id, secret);
+    await dropLinks(scoped.db, user.id, ['reset']);
     await logActivity(scoped, 'accounts.activity.password_changed', user.id);
     if (!user.passwordHash) await announceWayIn(scoped, user, PASSWORD);
-    await forgetGuesses(context, user.id);
-    await revokeSignIns(scoped, user.id, { except: scoped.request.auth?.session?.id });
+    await forgetGuesses(scoped, user.id);
+    await takeBack(scoped, user.id, { except: scoped.request.auth?.session?.id });
   });
 }
 
@@ -54,9 +54,10 @@ export async function confirmPassword(context: Context, field: string, password:
   const wrong = () => invalidField(field, 'accounts.wrong_password');
   const checked = await findStoredUser(context.db, context.user.id);
   if (!checked) throw wrong();
+  const isRight = () => isPasswordOf(password, checked.passwordHash);
   if (!checked.passwordHash) requireRecentSignIn(context.request);
   else if (!password) throw invalidField(field, 'core.invalid.required');
-  else if (!(await guessPassword(context, password, checked, checked.id))) {
+  else if (!(await guessPassword(context, { userId: checked.id }, isRight))) {
     await logActivity(context, 'accounts.activity.confirmation_failed', checked.id);
     throw wrong();
   }

@@ -33,13 +33,14 @@ const KEPT = { failures: 20, others: 500 };
 
 /**
  * `key` names the entry's text, and its last part is the action. The entry commits with the change
- * that it tells of. What is done outside a request has no actor, and makes none.
+ * that it tells of. What is done outside a request has no actor, and makes none. `about` names
+ * another person: it is added to the detail, and kept out of the log line.
  */
 export async function logActivity(
   context: Services | PublicContext,
   key: string,
   userId: string | null,
-  given: { detail?: string; actorId?: string | null } = {},
+  given: { detail?: string; about?: string; actorId?: string | null } = {},
 ): Promise<void> {
   if (!('request' in context)) return;
   const { db, request, user } = context;
@@ -55,6 +56,7 @@ export async function logActivity(
      where :userId::uuid is null or exists (select from users where id = :userId for key share)`,
     {
       ...entry,
+      detail: given.about ? `${detail}, ${given.about}` : detail,
       id: randomUUIDv7(),
       key,
       kept: (isFailure(key) ? KEPT.failures : KEPT.others) - 1,

@@ -1,5 +1,4 @@
 import { AuthUser } from '../../core/auth/session.ts';
-import { alreadyTaken } from '../../core/http/problem.ts';
 import type { Context, PublicContext } from '../../core/http/route.ts';
 import { inTransaction } from '../../core/services.ts';
 import { confirmPassword } from './account.ts';
@@ -7,7 +6,7 @@ import { logActivity } from './activity.ts';
 import { spendMail } from './limits.ts';
 import { dropLinks, redeemLink } from './mail-links.ts';
 import { mailLink, mailNotice } from './mails.ts';
-import { findByLogin, updateUser } from './repository.ts';
+import { requireFreeEmail, updateUser } from './repository.ts';
 import type { EmailChange, User } from './schema.ts';
 
 export async function resendVerification(context: Context, account: User): Promise<void> {
@@ -23,7 +22,7 @@ export async function requestEmailChange(
   const whileConfirmed = await confirmPassword(context, 'password', password);
   await spendMail(context, 'change', email);
   await whileConfirmed(async (scoped, user) => {
-    if (await findByLogin(scoped.db, email)) throw alreadyTaken('email', 'accounts.email_taken');
+    await requireFreeEmail(scoped.db, email);
     await mailLink(scoped, 'change', user.email, email);
   });
 }
@@ -33,14 +32,20 @@ export function confirmEmail(context: PublicContext, token: string): Promise<voi
   return inTransaction(context, async (scoped) => {
     const { db, sessions } = scoped;
     const { user, email } = await redeemLink(db, token, ['verify', 'change']);
-    if (email !== user.email) {
-      if (await findByLogin(db, email)) throw alreadyTaken('email', 'accounts.email_taken');
+    const isNew = email !== user.email;
+    if (isNew) {
+      await requireFreeEmail(db, email);
       await dropLinks(db, user.id, ['reset', 'verify']);
       await mailNotice(scoped, user, 'accounts.mail.changed', { email });
       await logActivity(scoped, 'accounts.activity.email_changed', user.id, { actorId: user.id });
     }
-    await sessions.updateUser(
-      AuthUser.parse(await updateUser(db, user.id, { email, emailVerified: true })),
-    );
+    // Anyone can have a link sent to an address. Its holder opens it, and need not be the same person.
+    const isInDoubt = !user.emailVerified || (isNew && scoped.user?.id !== user.id);
+    const confirmed = await updateUser(db, user.id, {
+      emailVerified: true,
+      ...(isNew && { email, canonicalEmail: null }),
+      ...(isInDoubt && { unconfirmedUntil: new Date() }),
+    });
+    await sessions.updateUser(AuthUser.parse(confirmed));
   });
 }

@@ -3,7 +3,6 @@ import { page, type Resolver, type Route, route } from '../../core/http/route.ts
 import { redirect, view } from '../../core/pages/page.ts';
 import { apiToken, createApiToken, listApiTokens, revokeApiToken } from './api-tokens.ts';
 import { ApiToken, NewApiToken } from './schema.ts';
-import { requireRecentIfStrict } from './strict-api.ts';
 
 const tokens: Resolver<ApiToken[]> = ({ db, user }) => listApiTokens(db, user.id);
 
@@ -20,10 +19,8 @@ export const apiTokenRoutes: Route[] = [
     body: NewApiToken,
     response: ApiToken.extend({ token: z.string() }),
     status: 201,
-    handler(context) {
-      requireRecentIfStrict(context);
-      return createApiToken(context, context.body);
-    },
+    recentSignIn: true,
+    handler: (context) => createApiToken(context, context.body),
   }),
 
   route('DELETE', '/api/tokens/:id', {

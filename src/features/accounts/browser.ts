@@ -4,6 +4,7 @@ import { clearCookie } from '../../core/http/cookies.ts';
 import { Problem } from '../../core/http/problem.ts';
 import type { PublicContext } from '../../core/http/route.ts';
 import { findHalfSignIn, HALF_COOKIE, useHalfSignIn } from './half-sign-ins.ts';
+import { rememberBrowser } from './known-browsers.ts';
 import { type Claim, signIn } from './sign-in.ts';
 
 /** Returns the path to go on to: `next`, or the page that asks for the code. */
@@ -12,7 +13,9 @@ export async function signInBrowser(
   claim: Claim,
   { remember, next }: { remember: boolean; next: string },
 ): Promise<string> {
-  const session = await signIn(context, claim, { remember, canAskForCode: true });
+  const isAgain = Object(context.request.query).again === 'true';
+  const confirming = isAgain ? context.user?.id : undefined;
+  const session = await signIn(context, claim, { remember, canAskForCode: true, confirming });
   if (!session) return `/login/code?${new URLSearchParams({ next })}`;
   await keepInBrowser(context, session);
   return next;
@@ -26,6 +29,8 @@ export async function finishSignIn(context: PublicContext, code: string): Promis
   const claim: Claim = {
     ...half,
     refusal,
+    // Codes have a limit of their own, and the first factor has passed the network's.
+    hasOwnLimit: true,
     check: () => true,
     holds: (db) => useHalfSignIn(db, half),
   };
@@ -37,6 +42,7 @@ export async function keepInBrowser(context: PublicContext, session: Session): P
   // The cookie is about to be replaced, and nobody could sign out of its session afterwards.
   if (context.request.auth?.via === 'cookie') await signOut(context);
   setSessionCookie(context.reply, session);
+  await rememberBrowser(context, session.user.id);
 }
 
 export async function signOut({ request, reply, sessions }: PublicContext): Promise<void> {

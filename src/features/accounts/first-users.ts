@@ -1,18 +1,15 @@
 import { z } from 'zod';
 import type { Role } from '../../core/auth/roles.ts';
 import { lockUntilCommit } from '../../core/db/database.ts';
-import { StartError } from '../../core/errors.ts';
 import type { Feature } from '../../core/feature.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { inTransaction, type Services } from '../../core/services.ts';
-import { revokeApiTokens } from './api-tokens.ts';
+import { addFirstAdministrator } from './first-administrator.ts';
 import { hooksOf } from './hooks.ts';
-import { dropLinks } from './mail-links.ts';
-import { hashPassword } from './passwords.ts';
-import { countAdministrators, createUser, findByLogin, updateUser } from './repository.ts';
+import { storedPassword } from './passwords.ts';
+import { createUser, fillCanonicalEmails } from './repository.ts';
 import { endSignIns } from './rights.ts';
-import { Email, NewPassword, type User } from './schema.ts';
-import { forgetWaysIn } from './ways-in.ts';
+import type { User } from './schema.ts';
 
 interface DemoUser {
   username: string;
@@ -38,7 +35,8 @@ export function addFirstUsers(services: Services, features: Feature[]): Promise<
   return inTransaction(services, async (scoped) => {
     const { db, config } = scoped;
     await lockUntilCommit(db, 'first-users');
-    if (!config.DEMO) await signOutDemoUsers(scoped);
+    await fillCanonicalEmails(db);
+    if (!config.DEMO) await endDemoAccess(scoped);
     else if (!(await db.prisma.user.findFirst())) await addDemoUsers(scoped, features);
     if (config.ADMIN_EMAIL || config.ADMIN_PASSWORD) await addFirstAdministrator(scoped);
   });
@@ -59,7 +57,12 @@ export async function demoNote(services: Services): Promise<string> {
 
 async function usableDemoUsers({ db, config }: Services): Promise<DemoUser[]> {
   if (!config.DEMO) return [];
-  const usable = await db.prisma.user.findMany({ where: { demo: true, status: 'active' } });
+  const usable = await db.query.list(
+    z.object({ username: z.string() }),
+    `select username from users where username = any(:names) and demo and status = 'active' and not exists (
+       select from account_activity where user_id = users.id and key = 'accounts.activity.password_changed')`,
+    { names: DEMO_USERS.map(({ username }) => username) },
+  );
   return DEMO_USERS.filter((demo) => usable.some(({ username }) => username === demo.username));
 }
 
@@ -68,14 +71,12 @@ async function addDemoUsers(services: Services, features: Feature[]): Promise<vo
   const users: User[] = [];
   for (const { username, name, password, roles } of DEMO_USERS) {
     const email = `${username}@localhost`;
-    const passwordHash = await hashPassword(password);
     const user = await createUser(db, {
       username,
       email,
       name,
       roles,
-      passwordHash,
-      demo: true,
+      ...(await storedPassword(password)),
       emailVerified: true,
     });
     for (const feature of features) await feature.addDemoData?.(db, user);
@@ -84,35 +85,11 @@ async function addDemoUsers(services: Services, features: Feature[]): Promise<vo
   for (const hooks of hooksOf(services)) await hooks.afterDemoUsers?.(services, users);
 }
 
-async function signOutDemoUsers(services: Services): Promise<void> {
-  const users = await services.db.prisma.user.findMany({ where: { demo: true } });
-  for (const { id } of users) await endSignIns(services, id);
-}
-
-async function addFirstAdministrator(services: Services): Promise<void> {
-  const { db, config } = services;
-  if ((await countAdministrators(db, false)) > 0) return;
-  const settings = z.object({ ADMIN_EMAIL: Email, ADMIN_PASSWORD: NewPassword(config) });
-  const { data, error } = settings.safeParse(config);
-  if (error) {
-    throw new StartError(
-      error.issues[0]?.path[0] === 'ADMIN_EMAIL'
-        ? 'Bad setting: ADMIN_EMAIL must be an email address.'
-        : `Bad setting: ADMIN_PASSWORD must have ${settings.shape.ADMIN_PASSWORD.minLength} to 256 characters.`,
-    );
-  }
-  const roles: Role[] = ['admin', 'user'];
-  const rights = { roles, passwordHash: await hashPassword(data.ADMIN_PASSWORD), demo: false };
-  const holder = await findByLogin(db, data.ADMIN_EMAIL);
-  if (!holder) {
-    await createUser(db, { ...rights, email: data.ADMIN_EMAIL, name: 'Administrator' });
-    return;
-  }
-  // Anyone may have registered that address, so their credentials and sign-ins end here.
-  await endSignIns(services, holder.id);
-  await revokeApiTokens(db, holder.id);
-  await dropLinks(db, holder.id, ['change']);
-  await forgetWaysIn(services, holder.id);
-  for (const { secondFactor } of hooksOf(services)) await secondFactor?.forget(db, holder.id);
-  await updateUser(db, holder.id, { ...rights, status: 'active' });
+async function endDemoAccess(services: Services): Promise<void> {
+  const { prisma, query } = services.db;
+  for (const { id } of await prisma.user.findMany({ where: { demo: true } }))
+    await endSignIns(services, id);
+  // Whoever knew the demo's administrator could read these links.
+  await query.execute(`with shown as (delete from outbox returning recipient)
+    delete from mail_links where email in (select recipient from shown)`);
 }

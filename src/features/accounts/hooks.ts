@@ -1,3 +1,4 @@
+import type { Config } from '../../config.ts';
 import type { Database } from '../../core/db/database.ts';
 import { featuresOf } from '../../core/feature.ts';
 import type { Services } from '../../core/services.ts';
@@ -13,6 +14,10 @@ export interface AccountHooks {
   findInvitation?(services: Services, token: string): Promise<OpenInvitation | null>;
   /** Ends what a sign-in has begun and not finished, whenever the user's sign-ins are ended. */
   afterRevoke?(db: Database, userId: string): Promise<void>;
+  /** Ends what someone who had the account for a while could have left behind, such as invitations. */
+  afterTakeBack?(services: Services, userId: string): Promise<void>;
+  /** Who may register where REGISTRATION is not set, if not everyone. */
+  defaultRegistration?(services: Services): Config['REGISTRATION'];
   afterLock?(services: Services, user: User): Promise<void>;
   /** Runs under the user's lock. A Problem refuses the deletion. */
   beforeDelete?(services: Services, user: User): Promise<void>;
@@ -20,25 +25,36 @@ export interface AccountHooks {
   afterDemoUsers?(services: Services, users: User[]): Promise<void>;
 }
 
+/** A sign-in method or a second factor, as its user is told of it. */
+export interface Credential {
+  /** The key of the text that names its kind. */
+  label: string;
+  name?: string | null;
+  createdAt: Date;
+}
+
+interface CredentialStore {
+  list?(db: Database, userId: string): Promise<Credential[]>;
+  /** Removes those that were added up to that time, when the account may have been in the wrong hands. */
+  forget(db: Database, userId: string, until: Date): Promise<void>;
+}
+
 /** A first factor beside the password. It signs in through `signInBrowser`. */
-export interface WayIn {
+export interface WayIn extends CredentialStore {
   /** How many of these the user could sign in with now. */
   count(services: Services, userId: string): Promise<number>;
-  /** Removes them all, from an account that may have been in the wrong hands. */
-  forget(db: Database, userId: string): Promise<void>;
 }
 
 /** Its feature serves /login/code, which calls `finishSignIn`. */
-export interface SecondFactor {
+export interface SecondFactor extends CredentialStore {
   isOn(db: Database, userId: string): Promise<boolean>;
   /** Under the user's lock: whether the code is right. If so, it never is again. */
   use(services: Services, userId: string, code: string): Promise<boolean>;
-  forget(db: Database, userId: string): Promise<void>;
 }
 
 /** What a registration may carry. */
 export interface OpenInvitation {
-  /** The only address that may register with it, in lower case. */
+  /** The only address that may register with it. */
   email: string;
   /** The page that takes it from someone who has an account already. */
   page: string;

@@ -1,6 +1,6 @@
 import type { Feature } from '../../core/feature.ts';
 import { accountApi } from './account-api.ts';
-import { accountModel, accountPages } from './account-pages.ts';
+import { accountModel, accountPages, signInMethodsModel } from './account-pages.ts';
 import { activityRoutes } from './activity-routes.ts';
 import { apiTokenRoutes } from './api-token-routes.ts';
 import { cleanUp } from './clean-up.ts';
@@ -20,9 +20,9 @@ export { dropHalfSignIns, findHalfSignIn } from './half-sign-ins.ts';
 export { type AccountHooks, findInvitation, type OpenInvitation } from './hooks.ts';
 export { guessCode } from './limits.ts';
 export { mailNotice, mailTo } from './mails.ts';
-export { addUser, openAccount } from './registration.ts';
+export { addUser, openAccount, registrationOf } from './registration.ts';
 export { findUser } from './repository.ts';
-export { changeRights, deleteUser, endSignIns, revokeSignIns } from './rights.ts';
+export { changeRights, deleteUser, endSignIns, revokeSignIns, takeBack } from './rights.ts';
 export { Code, Confirmation, Email, NewUser, RightsChanges, User } from './schema.ts';
 export { acceptsCode } from './second-factor.ts';
 export { hashOfSecret, newSecret } from './secrets.ts';
@@ -52,7 +52,7 @@ export const accounts: Feature = {
     },
   ],
   jobs: [...mailJobs, cleanUp],
-  models: [accountModel, demoHint, mailModel, registrationModel],
+  models: [accountModel, signInMethodsModel, demoHint, mailModel, registrationModel],
   start: addFirstUsers,
   startNote: demoNote,
 };

@@ -1,13 +1,15 @@
+import { canonicalEmail } from '../../core/fields.ts';
+import { networkOf } from '../../core/http/caller.ts';
 import { Problem } from '../../core/http/problem.ts';
 import type { Awaitable, PublicContext } from '../../core/http/route.ts';
-import { forgetAttempts, type Limit, networkOf, spendAttempt } from '../../core/rate-limit.ts';
+import { forgetAttempts, type Limit, limitFailures, spendAttempt } from '../../core/rate-limit.ts';
 import type { Services } from '../../core/services.ts';
+import { knownBrowserOf } from './known-browsers.ts';
 import type { Purpose } from './mail-links.ts';
-import { isPasswordOf } from './passwords.ts';
-import type { StoredUser } from './schema.ts';
 
 const GUESSES_BY_ACCOUNT: Limit = { name: 'guess-account', attempts: 10, minutes: 15 };
 const GUESSES_BY_OWNER: Limit = { name: 'guess-owner', attempts: 10, minutes: 15 };
+const GUESSES_BY_BROWSER: Limit = { name: 'guess-browser', attempts: 10, minutes: 15 };
 const GUESSES_BY_ADDRESS: Limit = { name: 'guess-address', attempts: 30, minutes: 15 };
 const CODES: Limit = { name: 'guess-code', attempts: 10, minutes: 15 };
 const CODES_BY_DAY: Limit = { name: 'guess-code-day', attempts: 40, minutes: 24 * 60 };
@@ -19,54 +21,42 @@ const MAILS_BY_ADDRESS: Limit = { name: 'mail-address', attempts: 20, minutes: 6
 
 type Check = () => Awaitable<boolean>;
 
-/** Every way in counts here. */
+/** Every sign-in method counts here, but for a password from a browser that its user is known to use. */
 export function guessFromAddress(context: PublicContext, check: Check): Promise<boolean> {
-  return guess(context, GUESSES_BY_ADDRESS, networkOf(context.request), check);
+  return limitFailures(context, GUESSES_BY_ADDRESS, networkOf(context.request), check);
 }
 
-/** A user who is signed in has a count of their own, which no stranger can use up. */
+/** A user who is signed in, or in a known browser, has a count that no stranger can use up. */
 export function guessPassword(
   context: PublicContext,
-  password: string,
-  user: StoredUser | null,
-  login: string,
+  { userId, login = '', browser }: { userId?: string; login?: string; browser?: string | null },
+  check: Check,
 ): Promise<boolean> {
-  const isOwner = user?.id === context.user?.id && context.request.auth?.scope === undefined;
-  const limit = user && isOwner ? GUESSES_BY_OWNER : GUESSES_BY_ACCOUNT;
-  return guess(context, limit, user?.id ?? login, () => isPasswordOf(password, user?.passwordHash));
+  if (browser) return limitFailures(context, GUESSES_BY_BROWSER, browser, check);
+  const isOwner = userId && userId === context.user?.id && !context.request.auth?.scope;
+  const limit = isOwner ? GUESSES_BY_OWNER : GUESSES_BY_ACCOUNT;
+  return limitFailures(context, limit, userId ?? canonicalEmail(login), check);
 }
 
 /** A new password does not clear these, or whoever reads the user's mail could guess on and on. */
 export function guessCode(services: Services, userId: string, check: Check): Promise<boolean> {
-  return guess(services, CODES_BY_DAY, userId, () => guess(services, CODES, userId, check));
+  return limitFailures(services, CODES_BY_DAY, userId, () =>
+    limitFailures(services, CODES, userId, check),
+  );
 }
 
 /** Guesses at a password say nothing of the one that replaces it. */
-export async function forgetGuesses(services: Services, userId: string): Promise<void> {
-  await forgetAttempts(services, GUESSES_BY_ACCOUNT, userId);
-  await forgetAttempts(services, GUESSES_BY_OWNER, userId);
+export async function forgetGuesses(context: PublicContext, userId: string): Promise<void> {
+  await forgetAttempts(context, GUESSES_BY_ACCOUNT, userId);
+  await forgetAttempts(context, GUESSES_BY_OWNER, userId);
+  const browser = await knownBrowserOf(context, userId);
+  if (browser) await forgetAttempts(context, GUESSES_BY_BROWSER, browser);
 }
 
-/** The guess is counted before the slow check, so that a burst cannot outrun it. Only a miss stays. */
-async function guess(
-  services: Services,
-  limit: Limit,
-  who: string,
-  check: Check,
-): Promise<boolean> {
-  const refund = await spendAttempt(services, limit, who);
-  let wrong = false;
-  try {
-    wrong = !(await check());
-    return !wrong;
-  } finally {
-    if (!wrong) await refund();
-  }
-}
-
-export async function spendRegistration(context: PublicContext, email: string): Promise<void> {
+/** Returns the way to take back the count of the address, for a refusal that was not about it. */
+export async function spendRegistration(context: PublicContext, email: string) {
   await spendAttempt(context, REGISTRATIONS_BY_ADDRESS, networkOf(context.request));
-  await spendAttempt(context, REGISTRATIONS_BY_EMAIL, email);
+  return spendAttempt(context, REGISTRATIONS_BY_EMAIL, email);
 }
 
 /** Answers 503 where there is no mail, and keeps anyone from flooding an inbox. */

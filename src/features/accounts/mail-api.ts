@@ -14,7 +14,8 @@ export const mailApi: Route[] = [
   }),
 
   route('POST', '/api/auth/reset-password', {
-    summary: 'Set a new password with the token of a reset link, and end every sign-in',
+    summary:
+      'Set a new password with the token of a reset link, and end every session, API token and sent invitation',
     public: true,
     body: PasswordReset,
     handler: (context) => resetPassword(context, context.body),

@@ -1,11 +1,13 @@
 import { z } from 'zod';
-import { page, type Route } from '../../core/http/route.ts';
+import { checkbox } from '../../core/fields.ts';
+import { type PublicContext, page, type Route } from '../../core/http/route.ts';
 import type { ModelHandler } from '../../core/pages/models.ts';
 import { redirect, view } from '../../core/pages/page.ts';
 import { account } from './account.ts';
 import { confirmEmail, requestEmailChange, resendVerification } from './address.ts';
+import { outcomeOfReset } from './credentials.ts';
 import { findLink } from './mail-links.ts';
-import { requestReset, resetPassword } from './recovery.ts';
+import { holderOfLink, requestReset, resetPassword } from './recovery.ts';
 import { EmailChange, LinkToken, PasswordReset, ResetRequest } from './schema.ts';
 
 export const mailModel: ModelHandler = {
@@ -16,6 +18,13 @@ export const mailModel: ModelHandler = {
 };
 
 const LinkQuery = z.object({ token: LinkToken.shape.token.catch('') });
+
+/** False for a dead link. */
+async function outcome(context: PublicContext) {
+  const { token } = LinkQuery.parse(Object(context.request.body ?? context.request.query));
+  const holder = await holderOfLink(context.db, token);
+  return holder ? outcomeOfReset(context, holder) : false;
+}
 
 // Opening a link only shows a form: mail scanners open links too, and must not use them up.
 export const mailPages: Route[] = [
@@ -34,17 +43,15 @@ export const mailPages: Route[] = [
   page('GET', '/reset-password', {
     public: true,
     query: LinkQuery,
-    handler: async ({ db, query }) =>
-      view('reset-password', {
-        form: { values: query },
-        dead: !(await findLink(db, query.token, ['reset'])),
-      }),
+    resolve: { outcome },
+    handler: ({ query, outcome }) => view('reset-password', { form: { values: query }, outcome }),
   }),
 
   page('POST', '/reset-password', {
     public: true,
     form: 'reset-password',
-    body: PasswordReset,
+    resolve: { outcome },
+    body: (config) => PasswordReset(config).extend({ removeSignInMethods: checkbox }),
     async handler(context) {
       await resetPassword(context, context.body);
       return redirect('/login', 'accounts.password_reset');

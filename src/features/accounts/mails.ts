@@ -4,8 +4,10 @@ import type { PublicContext } from '../../core/http/route.ts';
 import { Language, languageOf, translatorFor, type Values } from '../../core/i18n.ts';
 import { type Job, mailJob } from '../../core/jobs/job.ts';
 import type { Mail } from '../../core/mail.ts';
+import type { Services } from '../../core/services.ts';
+import { outcomeOfReset } from './credentials.ts';
 import { activateLink, addLink, type Purpose } from './mail-links.ts';
-import { findUser } from './repository.ts';
+import { findStoredUser, findUser } from './repository.ts';
 import type { User } from './schema.ts';
 
 const Kind = z.enum(['reset', 'welcome', 'verify', 'change']);
@@ -26,10 +28,23 @@ const linkMail = mailJob('accounts/mail-link', {
     const { page, hours } = LINKS[kind];
     const link = await activateLink(context.db, linkId, hours);
     if (!link) return null;
-    const values = { link: urlTo(context, `${page}?token=${link.token}`), hours };
-    return mailTo(link.email, link.language ?? language, `accounts.mail.${kind}`, values);
+    const theirs = link.language ?? language;
+    return mailTo(link.email, theirs, `accounts.mail.${kind}`, {
+      link: urlTo(context, `${page}?token=${link.token}`),
+      hours,
+      effects: kind === 'reset' && (await effectsOfReset(context, link.ownerId, theirs)),
+    });
   },
 });
+
+/** Kinds only: a credential's name may be a stranger's words. */
+async function effectsOfReset(services: Services, userId: string, language: Language) {
+  const t = translatorFor(language);
+  const user = await findStoredUser(services.db, userId);
+  const removed = user ? (await outcomeOfReset(services, user)).removed : [];
+  const kinds = [...new Set(removed.map(({ label }) => `\n- ${t(label)}`))].join('');
+  return t('accounts.reset_ends') + (kinds && ` ${t('accounts.reset_removes')}${kinds}`);
+}
 
 const noticeMail = mailJob('accounts/mail-notice', {
   input: z.object({
@@ -72,13 +87,14 @@ export async function mailLink(
 
 /** Tells a user of a change to their account, at the address that they have now. `what` is a text's key. */
 export async function mailNotice(
-  { db, mailer, request }: PublicContext,
+  context: Services | PublicContext,
   { id, email }: Pick<User, 'id' | 'email'>,
   key: string,
   values: Record<string, string> = {},
 ): Promise<void> {
+  const { db, mailer } = context;
   if (!mailer.available) return;
-  const language = languageOf(request);
+  const language = 'request' in context ? languageOf(context.request) : 'en';
   await db.enqueue(noticeMail, { userId: id, to: email, key, values, language });
 }
 

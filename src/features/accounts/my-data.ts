@@ -20,7 +20,7 @@ async function* writeMyData(context: Context, account: User): AsyncGenerator<str
   for (const { name, exportData } of context.request.server.features) {
     if (!exportData) continue;
     yield `,\n${JSON.stringify(name)}: `;
-    yield* writeJsonArray(exportData(context.db, account.id, context));
+    yield* writeJsonArray(exportData(context, account.id));
   }
   yield '}\n';
 }

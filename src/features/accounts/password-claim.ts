@@ -1,20 +1,51 @@
 import { Problem } from '../../core/http/problem.ts';
 import type { PublicContext } from '../../core/http/route.ts';
+import { knownBrowserOf } from './known-browsers.ts';
 import { guessPassword } from './limits.ts';
-import { findByLogin } from './repository.ts';
-import type { Credentials } from './schema.ts';
+import { isPasswordOf } from './passwords.ts';
+import { findAllByLogin, updateUser } from './repository.ts';
+import { takeBack } from './rights.ts';
+import { type Credentials, isDemoPassword, type StoredUser } from './schema.ts';
 import type { Claim } from './sign-in.ts';
+import { withLockedUser } from './user-lock.ts';
 
 export async function passwordClaim(
   context: PublicContext,
   { username, password }: Pick<Credentials, 'username' | 'password'>,
 ): Promise<Claim> {
-  const known = await findByLogin(context.db, username);
+  const accounts = await findAllByLogin(context.db, username);
+  let [account] = accounts;
+  const browser = await knownBrowserOf(context, account?.id);
+
+  // Where stored accounts share an address, the password tells which one is meant.
+  async function opensOne(): Promise<boolean> {
+    for (const each of accounts.length ? accounts : [undefined]) {
+      if (!(await isPasswordOf(password, each?.passwordHash)) || !each) continue;
+      account = each;
+      if (isDemoPassword(password) && !each.demo) await markAsDemo(context, each);
+      return true;
+    }
+    return false;
+  }
+
   return {
     method: 'password',
-    userId: known?.id ?? null,
-    check: () => guessPassword(context, password, known, username),
-    holds: (_db, user) => user.passwordHash === known?.passwordHash,
+    get userId() {
+      return account?.id ?? null;
+    },
+    hasOwnLimit: browser !== null,
+    check: () =>
+      guessPassword(context, { userId: account?.id, login: username, browser }, opensOne),
+    holds: (_db, user) => user.passwordHash === account?.passwordHash,
     refusal: new Problem(401, 'accounts.wrong_credentials'),
   };
+}
+
+/** Formats 1 and 2 did not mark a short password, and only its use shows one. */
+function markAsDemo({ request }: PublicContext, { id, passwordHash }: StoredUser): Promise<void> {
+  return withLockedUser(request.server.services, id, async (scoped, user) => {
+    if (user.passwordHash !== passwordHash) return;
+    await updateUser(scoped.db, id, { demo: true });
+    if (!scoped.config.DEMO) await takeBack(scoped, id);
+  });
 }

@@ -2,6 +2,7 @@ import { argon2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 import { boundedQueue } from '../../core/http/overload.ts';
+import { isDemoPassword, type StoredUser } from './schema.ts';
 
 interface Cost {
   memory: number;
@@ -13,8 +14,7 @@ interface Cost {
 const COST: Cost = { memory: 19_456, passes: 2, parallelism: 1 };
 const PHC_FORMAT = /^\$argon2id\$v=19\$m=(\d+),t=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
 
-// The first release folded lookalikes such as ² and 2 before hashing. The salt's length tells today's
-// hashes from those, and leaves them in a format that it can still read.
+// A hash with any other salt is of format 1, which folded lookalikes such as ² and 2 before hashing.
 const SALT_BYTES = 18;
 
 // A burst of sign-ins leaves a core, and one of Node's four worker threads, to everyone else.
@@ -22,6 +22,13 @@ const inTurn = boundedQueue({
   running: Math.min(Math.max(availableParallelism() - 1, 1), 3),
   waiting: 64,
 });
+
+/** The columns of a user who has this password. */
+export async function storedPassword(
+  password: string,
+): Promise<Pick<StoredUser, 'passwordHash' | 'demo'>> {
+  return { passwordHash: await hashPassword(password), demo: isDemoPassword(password) };
+}
 
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(SALT_BYTES);

@@ -1,16 +1,22 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Database } from '../../core/db/database.ts';
 import type { PublicContext } from '../../core/http/route.ts';
 import { inTransaction } from '../../core/services.ts';
 import { logActivity } from './activity.ts';
-import { revokeApiTokens } from './api-tokens.ts';
+import {
+  forgetCredentials,
+  forgetSignInMethods,
+  outcomeOfReset,
+  unconfirmedUntil,
+} from './credentials.ts';
 import { forgetGuesses, spendMail } from './limits.ts';
 import { deadLink, dropLinks, findLink, redeemLink } from './mail-links.ts';
 import { mailLink } from './mails.ts';
-import { hashPassword } from './passwords.ts';
-import { findUser, updateUser } from './repository.ts';
-import { revokeSignIns } from './rights.ts';
-import type { PasswordReset } from './schema.ts';
-import { announceWayIn, forgetWaysIn, PASSWORD } from './ways-in.ts';
+import { storedPassword } from './passwords.ts';
+import { findAllByLogin, findStoredUser, updateUser } from './repository.ts';
+import { takeBack } from './rights.ts';
+import type { PasswordReset, StoredUser } from './schema.ts';
+import { announceWayIn, PASSWORD } from './ways-in.ts';
 import { refuseWeakPassword } from './weak-passwords.ts';
 
 const PAUSE_MS = 200;
@@ -20,35 +26,52 @@ export async function requestReset(context: PublicContext, email: string): Promi
   await spendMail(context, 'reset', email);
   // The pause hides the little that differs.
   await Promise.all([
-    inTransaction(context, (scoped) => mailLink(scoped, 'reset', email)),
+    inTransaction(context, async (scoped) => {
+      const stored = (await findAllByLogin(scoped.db, email)).map((user) => user.email);
+      for (const each of stored.length ? stored : [email]) await mailLink(scoped, 'reset', each);
+    }),
     sleep(PAUSE_MS),
   ]);
 }
 
-/** Ends every sign-in and API token. It signs nobody in, so a second factor is still asked for. */
+export async function holderOfLink(db: Database, token: string): Promise<StoredUser | null> {
+  const link = await findLink(db, token, ['reset']);
+  return link && findStoredUser(db, link.ownerId);
+}
+
+/** Takes the account back. It signs nobody in, so a second factor is still asked for. */
 export async function resetPassword(
   context: PublicContext,
-  { token, password }: PasswordReset,
+  { token, password, removeSignInMethods }: PasswordReset,
 ): Promise<void> {
   // Before the slow hash, which a made-up token should not get to cost us.
-  const link = await findLink(context.db, token, ['reset']);
-  const holder = link && (await findUser(context.db, link.ownerId));
+  const holder = await holderOfLink(context.db, token);
   if (!holder) throw deadLink();
   await refuseWeakPassword(context, 'password', password, holder);
-  const passwordHash = await hashPassword(password);
+  const secret = await storedPassword(password);
   await inTransaction(context, async (scoped) => {
     const { db } = scoped;
     const { user } = await redeemLink(db, token, ['reset']);
-    await updateUser(db, user.id, { passwordHash, emailVerified: true, demo: false });
-    await dropLinks(db, user.id, ['change', 'verify']);
-    await revokeApiTokens(db, user.id);
-    if (!user.emailVerified) await forgetWaysIn(scoped, user.id);
+    await updateUser(db, user.id, { ...secret, emailVerified: true, unconfirmedUntil: null });
+    await dropLinks(db, user.id, ['verify']);
+    await removeCredentials(scoped, user, removeSignInMethods);
     const entry = { detail: 'reset link', actorId: user.id };
     await logActivity(scoped, 'accounts.activity.password_changed', user.id, entry);
     // Not for a user whom an administrator made, and who has only now got their first way in.
     if (!user.passwordHash && user.emailVerified)
       await announceWayIn({ ...scoped, user }, user, PASSWORD);
-    await forgetGuesses(context, user.id);
-    await revokeSignIns(scoped, user.id);
+    await forgetGuesses(scoped, user.id);
+    await takeBack(scoped, user.id);
   });
+}
+
+async function removeCredentials(scoped: PublicContext, user: StoredUser, allMethods: boolean) {
+  const { removed, kept } = await outcomeOfReset(scoped, user);
+  const until = unconfirmedUntil(user);
+  if (until) await forgetCredentials(scoped, user.id, until);
+  if (allMethods) await forgetSignInMethods(scoped, user.id);
+  if (removed.length > 0 || (allMethods && kept.length > 0))
+    await logActivity(scoped, 'accounts.activity.credentials_removed', user.id, {
+      actorId: user.id,
+    });
 }

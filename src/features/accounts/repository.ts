@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { z } from 'zod';
 import type { Database } from '../../core/db/database.ts';
 import { toDto } from '../../core/db/row-mapper.ts';
+import { canonicalEmail } from '../../core/fields.ts';
 import { alreadyTaken, notFound } from '../../core/http/problem.ts';
 import { StoredUser, User } from './schema.ts';
 
@@ -21,9 +23,35 @@ export function findStoredUser(db: Database, id: string): Promise<StoredUser | n
   return db.query.single(StoredUser, 'select * from users where id = :id', { id });
 }
 
-export function findByLogin(db: Database, login: string): Promise<StoredUser | null> {
-  const sql = 'select * from users where username = :login or email = :login';
-  return db.query.single(StoredUser, sql, { login });
+/**
+ * By username, or by address in any spelling. Formats 1 and 2 took two spellings for two addresses,
+ * so there may be several accounts. The one that is spelt as typed comes first.
+ */
+export function findAllByLogin(db: Database, login: string): Promise<StoredUser[]> {
+  const sql = `select * from users where :canonical in (username, email, canonical_email) or email = :typed
+    order by email <> :typed, id`;
+  const spellings = { typed: login.toLowerCase(), canonical: canonicalEmail(login) };
+  return db.query.list(StoredUser, sql, spellings);
+}
+
+export async function findByLogin(db: Database, login: string): Promise<StoredUser | null> {
+  return (await findAllByLogin(db, login))[0] ?? null;
+}
+
+/** Lets the addresses that are stored in another spelling be found by their canonical one. */
+export async function fillCanonicalEmails({ query }: Database): Promise<void> {
+  const users = await query.list(
+    z.object({ id: z.string(), email: z.string() }),
+    `select id, email from users where canonical_email is null and email ~ '[^ -~]|xn--'`,
+    {},
+    { slow: true },
+  );
+  await query.execute(
+    `update users set canonical_email = canonical
+     from unnest(:ids::uuid[], :emails::text[]) as filled (id, canonical) where users.id = filled.id`,
+    { ids: users.map(({ id }) => id), emails: users.map(({ email }) => canonicalEmail(email)) },
+    { slow: true },
+  );
 }
 
 /**
@@ -44,11 +72,16 @@ export async function requireLockedUser(db: Database, id: string): Promise<Store
 
 export async function createUser(db: Database, input: UserRow): Promise<User> {
   const data = { ...input, username: input.username ?? inventUsername(input.name) };
+  await requireFreeEmail(db, data.email);
   const [created] = await db.prisma.user.createManyAndReturn({ data, skipDuplicates: true });
   if (created) return toDto(User, created);
-  if (await findByLogin(db, data.email)) throw alreadyTaken('email', 'accounts.email_taken');
+  await requireFreeEmail(db, data.email);
   if (input.username) throw alreadyTaken('username', 'accounts.username_taken');
   return createUser(db, input);
+}
+
+export async function requireFreeEmail(db: Database, email: string): Promise<void> {
+  if (await findByLogin(db, email)) throw alreadyTaken('email', 'accounts.email_taken');
 }
 
 export async function updateUser(

@@ -1,13 +1,17 @@
 import { checkAccessAgain } from '../../core/auth/access.ts';
+import { requireRecentSignIn } from '../../core/auth/recent-sign-in.ts';
 import { AuthUser } from '../../core/auth/session.ts';
 import { lockUntilCommit } from '../../core/db/database.ts';
 import { requireCurrent } from '../../core/http/etag.ts';
 import { Problem } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
+import type { Context, PublicContext } from '../../core/http/route.ts';
 import { inTransaction, type Services } from '../../core/services.ts';
 import { forgetActor, logActivity } from './activity.ts';
+import { revokeApiTokens } from './api-tokens.ts';
 import { dropHalfSignIns } from './half-sign-ins.ts';
 import { hooksOf } from './hooks.ts';
+import { forgetOtherBrowsers } from './known-browsers.ts';
+import { dropLinks } from './mail-links.ts';
 import { countAdministrators, requireLockedUser, updateUser } from './repository.ts';
 import { type RightsChanges, User } from './schema.ts';
 import { withLockedUser } from './user-lock.ts';
@@ -24,6 +28,7 @@ export async function changeRights(
   const changed = await withLockedUser(context, id, async (scoped, before) => {
     const { db, sessions } = scoped;
     requireCurrent(context.request, User.parse(before));
+    if (grantsPower(before, { ...before, ...changes })) requireRecentSignIn(context.request);
     const after = await keepingAnAdministrator(scoped, before, () => updateUser(db, id, changes));
     if (after.status === 'locked')
       for (const hooks of hooksOf(scoped)) await hooks.afterLock?.(scoped, after);
@@ -31,7 +36,7 @@ export async function changeRights(
     await logActivity(scoped, 'accounts.activity.rights_changed', id, { detail });
     await requireActorStill(scoped, id);
     const roles = after.roles.filter((role) => before.roles.includes(role));
-    if (after.status === 'locked') await revokeSignIns(scoped, id);
+    if (after.status === 'locked') await takeBack(scoped, id);
     else await sessions.updateUser(AuthUser.parse({ ...after, roles }));
     return after;
   });
@@ -41,6 +46,14 @@ export async function changeRights(
     });
   }
   return changed;
+}
+
+/** Whether a role beyond `user` comes into force, by being given or by an unlock. */
+function grantsPower(before: User, after: User): boolean {
+  const isUnlocked = before.status === 'locked' && after.status === 'active';
+  return after.roles.some(
+    (role) => role !== 'user' && (isUnlocked || !before.roles.includes(role)),
+  );
 }
 
 /** What the user owns goes with them, by `on delete cascade`. */
@@ -66,8 +79,24 @@ export function deleteUser(services: Services | Context, id: string): Promise<vo
 export function endSignIns(services: Services | Context, id: string): Promise<void> {
   return withLockedUser(services, id, async (scoped) => {
     await logActivity(scoped, 'accounts.activity.sign_ins_ended', id);
-    await revokeSignIns(scoped, id);
+    await takeBack(scoped, id);
   });
+}
+
+/**
+ * Under the user's lock: ends their sessions, and all that a session can leave behind. After it,
+ * someone who had the account for a while has nothing but the credentials that they know.
+ */
+export async function takeBack(
+  scoped: Services | PublicContext,
+  id: string,
+  options?: { except?: string },
+): Promise<void> {
+  await revokeApiTokens(scoped.db, id);
+  await dropLinks(scoped.db, id, ['change']);
+  await forgetOtherBrowsers(scoped, id);
+  for (const hooks of hooksOf(scoped)) await hooks.afterTakeBack?.(scoped, id);
+  await revokeSignIns(scoped, id, options);
 }
 
 /** Under the user's lock. It also ends those that still owe their code. */

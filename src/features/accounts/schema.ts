@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Config } from '../../config.ts';
 import { Scope } from '../../core/auth/auth-request.ts';
 import { Role } from '../../core/auth/roles.ts';
-import { emailAddress, instant, line, timestamps } from '../../core/fields.ts';
+import { canonicalEmail, emailAddress, instant, line, timestamps } from '../../core/fields.ts';
 import { Language } from '../../core/i18n.ts';
 
 const Status = z.enum(['active', 'locked']);
@@ -21,10 +21,16 @@ export const User = z.object({
 export type User = z.output<typeof User>;
 
 /** Stays inside this feature. The hash is empty for a user who has no password. */
-export const StoredUser = User.extend({ passwordHash: z.string(), demo: z.boolean() });
+export const StoredUser = User.extend({
+  passwordHash: z.string(),
+  /** The password is one that only the demo accepts, so outside it nothing opens the account. */
+  demo: z.boolean(),
+  unconfirmedUntil: z.date().nullable(),
+  canonicalEmail: z.string().nullable(),
+});
 export type StoredUser = z.output<typeof StoredUser>;
 
-export const Email = emailAddress.toLowerCase();
+export const Email = emailAddress.overwrite(canonicalEmail);
 
 // With no "@", a name can never be mistaken for someone else's address.
 const Username = line(40)
@@ -52,10 +58,14 @@ export const Code = line(100).meta({
   examples: ['123456'],
 });
 
+const SHORTEST_PASSWORD = 8;
+
+export const isDemoPassword = (password: string): boolean => password.length < SHORTEST_PASSWORD;
+
 export const NewPassword = ({ DEMO }: Config) =>
   z
     .string()
-    .min(DEMO ? 4 : 8)
+    .min(DEMO ? 4 : SHORTEST_PASSWORD)
     .max(256);
 
 export const Registration = (config: Config) =>
@@ -75,7 +85,6 @@ export type Registration = z.output<ReturnType<typeof Registration>>;
 export const Credentials = z.object({
   username: line(254)
     .min(1)
-    .toLowerCase()
     .meta({ description: 'A username or an email address', examples: ['john'] }),
   password: TypedPassword,
   rememberMe: z.boolean().default(false),
@@ -149,7 +158,13 @@ export const LinkToken = z.object({
 });
 
 export const PasswordReset = (config: Config) =>
-  LinkToken.extend({ password: NewPassword(config) });
+  LinkToken.extend({
+    password: NewPassword(config),
+    removeSignInMethods: z
+      .boolean()
+      .default(false)
+      .describe('Also removes every other way to sign in, however old. A second factor is none'),
+  });
 export type PasswordReset = z.output<ReturnType<typeof PasswordReset>>;
 
 export const EmailChange = Confirmation.extend({ email: Email });

@@ -1,12 +1,18 @@
 import { z } from 'zod';
 import { signToken } from '../../core/auth/tokens.ts';
-import { type Route, route, shortRoute } from '../../core/http/route.ts';
+import { invalidField } from '../../core/http/problem.ts';
+import { type PublicContext, type Route, route, shortRoute } from '../../core/http/route.ts';
 import { keepInBrowser, signOut } from './browser.ts';
 import { passwordClaim } from './password-claim.ts';
 import { register } from './registration.ts';
 import { Credentials, Registration, User } from './schema.ts';
 import { signIn } from './sign-in.ts';
-import { refuseSecretsInUrl } from './strict-api.ts';
+
+/** Proxies and browsers keep URLs. The demo takes a password there, for trying it with curl. */
+function refuseSecretsInUrl({ config, request: { query } }: PublicContext): void {
+  const secret = (config.DEMO ? ['code'] : ['pwd', 'code']).find((name) => name in Object(query));
+  if (secret) throw invalidField(secret, 'accounts.secret_in_url');
+}
 
 export const signInApi: Route[] = [
   route('POST', '/api/auth/register', {

@@ -7,7 +7,7 @@ import { redirect, view } from '../../core/pages/page.ts';
 import { signInBrowser, signOut } from './browser.ts';
 import { findInvitation, type OpenInvitation } from './hooks.ts';
 import { passwordClaim } from './password-claim.ts';
-import { register, requireRegistration } from './registration.ts';
+import { register, registrationOf, requireRegistration } from './registration.ts';
 import { Credentials, Registration } from './schema.ts';
 
 /** Where to go after signing in. It is always a path on this site. */
@@ -15,8 +15,8 @@ export const Next = z.object({ next: z.string().optional().catch(undefined).tran
 
 export const registrationModel: ModelHandler = {
   match: /^\/(login)?$/,
-  handler(model, { config }) {
-    model.registrationOpen = config.REGISTRATION === 'open';
+  handler(model, context) {
+    model.registrationOpen = registrationOf(context) === 'open';
   },
 };
 
@@ -34,7 +34,7 @@ export const signInPages: Route[] = [
   page('GET', '/login', {
     sitemap: { changefreq: 'yearly', priority: 0.3 },
     public: true,
-    query: Next.extend({ again: checkbox.catch(false) }),
+    query: Next.extend({ again: z.literal('true').optional().catch(undefined) }),
     handler({ user, query, request }) {
       if (!user) return view('login');
       const values = { username: user.username, rememberMe: request.auth?.session?.remember };
@@ -64,7 +64,7 @@ export const signInPages: Route[] = [
     handler(context) {
       const { user, invited } = context;
       if (user) return redirect(invited.open?.page ?? '/');
-      requireRegistration(context, Boolean(invited.token));
+      requireRegistration(context, { isInvited: Boolean(invited.token) });
       return view('register', { invited, form: { values: { email: invited.open?.email } } });
     },
   }),

@@ -15,12 +15,14 @@ import { acceptsCode, hasSecondFactor, secondFactorRequired, wrongCode } from '.
 export interface Claim {
   /** For the activity log, such as `password`. */
   method: string;
-  /** Null where it names no account. */
+  /** Null where it names no account. It is read after `check`, which may settle it. */
   userId: string | null;
   /** The proof itself. It may be slow, so it holds no lock. */
   check(): Awaitable<boolean>;
   /** Under the user's lock: whether the credential is still theirs. It may use something up. */
   holds(db: Database, user: StoredUser): Awaitable<boolean>;
+  /** Its guesses are limited apart, so those of others on the same network do not hold it up. */
+  hasOwnLimit?: boolean;
   /** Counts as both factors. */
   isMultiFactor?: boolean;
   /** Where the proof is older than this request. The sign-in is recent only while the proof is. */
@@ -34,6 +36,8 @@ export interface Attempt {
   code?: string;
   /** Where a code is owed and not given, begins a half sign-in. Otherwise that is a 401. */
   canAskForCode?: boolean;
+  /** On "Confirm that it is you": the user who is signed in. Nobody else's proof will do. */
+  confirming?: string;
 }
 
 /** Every way in ends here. Null is a half sign-in. */
@@ -52,9 +56,11 @@ export async function signIn(
   claim: Claim,
   attempt: Attempt,
 ): Promise<Session | null> {
-  const { method, userId, refusal } = claim;
+  const { method, refusal, check, hasOwnLimit } = claim;
   try {
-    if (!(await guessFromAddress(context, claim.check)) || !userId) throw refusal;
+    const isProved = await (hasOwnLimit ? check() : guessFromAddress(context, check));
+    const { userId } = claim;
+    if (!isProved || !userId || userId !== (attempt.confirming ?? userId)) throw refusal;
     return await inTransaction(context, async (scoped) => {
       // Read only now, as the user may have changed while the proof was being checked.
       const user = await lockUser(scoped.db, userId);
@@ -66,7 +72,7 @@ export async function signIn(
     const isWrongCode = error instanceof Problem && error.key === wrongCode().key;
     if (error === refusal || isWrongCode) {
       const detail = isWrongCode ? `${method}, wrong code` : method;
-      await logActivity(context, FAILED, userId, { detail, actorId: null });
+      await logActivity(context, FAILED, claim.userId, { detail, actorId: null });
     }
     throw error;
   }

@@ -1,6 +1,5 @@
 import { Problem } from '../../core/http/problem.ts';
 import type { Context, PublicContext } from '../../core/http/route.ts';
-import type { Services } from '../../core/services.ts';
 import { logActivity } from './activity.ts';
 import { dropHalfSignIns } from './half-sign-ins.ts';
 import { hooksOf } from './hooks.ts';
@@ -54,9 +53,4 @@ export function removeWayIn(
     await dropHalfSignIns(scoped.db, user.id);
     await logActivity(scoped, 'accounts.activity.way_in_removed', user.id, { detail: method });
   });
-}
-
-/** For an account whose maker need not have been the holder of its address. */
-export async function forgetWaysIn(services: Services, userId: string): Promise<void> {
-  for (const { wayIn } of hooksOf(services)) await wayIn?.forget(services.db, userId);
 }

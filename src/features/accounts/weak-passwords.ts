@@ -2,6 +2,10 @@ import { Role } from '../../core/auth/roles.ts';
 import { invalidField } from '../../core/http/problem.ts';
 import type { PublicContext } from '../../core/http/route.ts';
 import { PROJECT_NAME } from '../../core/project.ts';
+import { isDemoPassword } from './schema.ts';
+
+type Site = Pick<PublicContext, 'config' | 't'>;
+type Names = { name: string; email: string; username?: string };
 
 // Add what a guesser would know of you: your company, products, people and places.
 const KNOWN_WORDS = [PROJECT_NAME, ...Role.options, 'administrator'];
@@ -20,20 +24,30 @@ const LOOKALIKES: Record<string, string> = {
 const folded = (text: string): string =>
   text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().replaceAll('đ', 'd');
 
-/** A form refuses what a guesser would try first. So does the API, with STRICT_API. */
 export async function refuseWeakPassword(
-  { request, config, t }: PublicContext,
+  site: Site,
   field: string,
   password: string,
-  user: { name: string; email: string; username?: string },
+  user: Names,
 ): Promise<void> {
-  if (request.routeOptions.config.kind !== 'page' && !config.STRICT_API) return;
+  // The demo takes any short one, such as `test`, since that stops working when the demo ends.
+  if (site.config.DEMO && isDemoPassword(password)) return;
+  const weakness = await weaknessOf(site, password, user);
+  if (weakness) throw invalidField(field, weakness);
+}
+
+/** The key of the text that says why a guesser would try this password early, or null. */
+export async function weaknessOf(
+  { config, t }: Site,
+  password: string,
+  user: Names,
+): Promise<string | null> {
   const typed = folded(password);
   const { dictionary } = await import('@zxcvbn-ts/language-common');
   // A year or a mark at the end is the first thing that a guesser adds.
   const forms = [typed, typed.replace(/(?<=\p{L})\P{L}{1,5}$/u, '')].flatMap(withoutLookalikes);
   if (forms.some((form) => dictionary['passwords-common'].includes(form)))
-    throw invalidField(field, 'accounts.common_password');
+    return 'accounts.common_password';
 
   const site = [t('core.app_name'), new URL(config.origin).hostname, ...KNOWN_WORDS];
   const names = [user.name, user.email, user.username, ...site].join(' ');
@@ -41,8 +55,7 @@ export async function refuseWeakPassword(
     folded(names)
       .match(/\p{L}{2,}/gu)
       ?.sort((a, b) => b.length - a.length) ?? [];
-  if (forms.some((form) => isMadeOf(words, form)))
-    throw invalidField(field, 'accounts.named_password');
+  return forms.some((form) => isMadeOf(words, form)) ? 'accounts.named_password' : null;
 }
 
 function withoutLookalikes(text: string): string[] {

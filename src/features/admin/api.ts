@@ -44,7 +44,7 @@ export const adminApi: Route[] = [
   }),
 
   route('DELETE', '/api/admin/users/:id/sessions', {
-    summary: 'End every sign-in of a user',
+    summary: "End a user's sessions, API tokens and sent invitations",
     resolve: { member },
     handler: (context) => endSignIns(context, context.member.id),
   }),

@@ -2,8 +2,9 @@ import type { Feature } from '../../core/feature.ts';
 import { allFiles } from './export.ts';
 import { cleanUp } from './lifetime.ts';
 import { FileSettings } from './settings.ts';
-import { rememberBucket, warnOfLostKeys } from './stores/buckets.ts';
+import { rememberBucket, warnOfEarlierBuckets } from './stores/buckets.ts';
 
+export { recordWithFile } from './export.ts';
 export { fileRoutes } from './routes.ts';
 export { fileField } from './schema.ts';
 export { attachImported, isPicture, openFile, requireQuota } from './transfer.ts';
@@ -13,7 +14,7 @@ export const files: Feature = {
   routes: [],
   jobs: [cleanUp],
   settings: FileSettings,
-  exportData: (_db, ownerId, services) => allFiles(services, ownerId),
+  exportData: allFiles,
   start: rememberBucket,
-  startNote: warnOfLostKeys,
+  startNote: warnOfEarlierBuckets,
 };

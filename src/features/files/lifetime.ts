@@ -1,17 +1,15 @@
-import { z } from 'zod';
 import type { Database } from '../../core/db/database.ts';
 import { messageOf } from '../../core/errors.ts';
 import { Problem } from '../../core/http/problem.ts';
 import { job } from '../../core/jobs/job.ts';
 import type { Services } from '../../core/services.ts';
 import type { FileFacts, StoredFile } from './schema.ts';
+import { settingsOf } from './settings.ts';
 import { storeAt } from './stores/buckets.ts';
 
 const RENEW_MS = 3000;
 const DEAD_AFTER = '15 seconds';
 const BATCH = 200;
-
-const Place = z.object({ bucket: z.string().nullable() });
 
 /**
  * Notes a file before `work` stores its first byte, so that its bytes are found and removed whenever
@@ -54,11 +52,9 @@ async function removeUnwanted(services: Services): Promise<void> {
   await query.execute(`update stored_files set state = 'dropped' where id in (
     select id from stored_files where state = 'arriving' and seen_at < now() - interval '${DEAD_AFTER}'
     for update skip locked)`);
-  const places = await query.list(
-    Place,
-    `select distinct bucket from stored_files where state = 'dropped'`,
-  );
-  const outcomes = await Promise.allSettled(places.map(({ bucket }) => removeAt(services, bucket)));
+  // Only from its own stores. In a copy of the database, any other bucket is the original's.
+  const own = new Set([null, settingsOf(services.config).FILES_URL?.address ?? null]);
+  const outcomes = await Promise.allSettled([...own].map((bucket) => removeAt(services, bucket)));
   const failures = outcomes.flatMap((each) => (each.status === 'rejected' ? each.reason : []));
   const reasons = failures.map((each) =>
     messageOf(each instanceof Problem ? each.details.cause : each),

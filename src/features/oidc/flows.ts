@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { networkOf } from '../../core/http/caller.ts';
 import { readCookie, writeCookie } from '../../core/http/cookies.ts';
 import type { PublicContext } from '../../core/http/route.ts';
 import { job } from '../../core/jobs/job.ts';
-import { type Limit, networkOf, spendAttempt } from '../../core/rate-limit.ts';
+import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
 import { seal, unseal } from '../../core/sealed.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 

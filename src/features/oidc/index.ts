@@ -4,8 +4,8 @@ import type { Model } from '../../core/pages/models.ts';
 import { Next } from '../accounts/index.ts';
 import { cleanUp } from './flows.ts';
 import { oidcPages } from './pages.ts';
-import { isLinked, listIdentities, removeIdentities } from './repository.ts';
-import { OidcSettings, providerOf } from './settings.ts';
+import { isLinked, listIdentities } from './repository.ts';
+import { defaultRegistration, OidcSettings, providerOf } from './settings.ts';
 
 async function button(context: PublicContext, given: Model): Promise<Model | null> {
   const { db, user, request } = context;
@@ -36,10 +36,17 @@ export const oidc: Feature = {
         const issuer = providerOf(services)?.issuer;
         return issuer && (await isLinked(services.db, userId, issuer)) ? 1 : 0;
       },
-      forget: removeIdentities,
+      list: async (db, userId) =>
+        (await db.prisma.oidcIdentity.findMany({ where: { userId } })).map(
+          ({ email, createdAt }) => ({ label: 'oidc.title', name: email, createdAt }),
+        ),
+      async forget(db, userId, until) {
+        await db.prisma.oidcIdentity.deleteMany({ where: { userId, createdAt: { lte: until } } });
+      },
     },
+    defaultRegistration,
   },
-  async *exportData(db, userId) {
+  async *exportData({ db }, userId) {
     yield* await listIdentities(db, userId);
   },
 };

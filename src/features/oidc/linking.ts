@@ -4,7 +4,7 @@ import { redirect } from '../../core/pages/page.ts';
 import { addWayIn, removeWayIn } from '../accounts/index.ts';
 import type { Flow, Goal } from './flows.ts';
 import { identify, type OidcContext } from './protocol.ts';
-import { addIdentity, removeIdentities } from './repository.ts';
+import { addIdentity, removeIdentity } from './repository.ts';
 
 type LinkGoal = Extract<Goal, { kind: 'link' }>;
 
@@ -25,5 +25,5 @@ export async function link(context: OidcContext, flow: Flow, goal: LinkGoal): Pr
 }
 
 export function unlink(context: Context, id: string): Promise<void> {
-  return removeWayIn(context, METHOD, ({ db, user }) => removeIdentities(db, user.id, id));
+  return removeWayIn(context, METHOD, ({ db, user }) => removeIdentity(db, user.id, id));
 }

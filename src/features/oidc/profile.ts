@@ -16,7 +16,8 @@ export function profileOf(token: Claims, userinfo: Claims): Profile | null {
   if (!email) return null;
   const isVouchedFor = source.email_verified === true || source.email_verified === 'true';
   // Beyond ASCII, lower case can make one person's address into another's.
-  const isSame = String(source.email).replace(/[A-Z]/g, (each) => each.toLowerCase()) === email;
+  const [mailbox = ''] = String(source.email).split('@');
+  const isSame = email.startsWith(`${mailbox.replace(/[A-Z]/g, (each) => each.toLowerCase())}@`);
   const name = nameOf({ ...token, ...userinfo }) || oneLine(email.split('@')[0]);
   return { name, email, emailVerified: isVouchedFor && isSame };
 }

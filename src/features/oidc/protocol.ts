@@ -45,6 +45,8 @@ export async function begin(context: OidcContext, goal: Goal): Promise<string> {
       code_challenge: await client.calculatePKCECodeChallenge(flow.verifier),
       code_challenge_method: 'S256',
       max_age: String(goal.kind === 'confirm' ? 0 : OLDEST_SECONDS),
+      // Some providers ignore `max_age`.
+      ...(goal.kind === 'confirm' && { prompt: 'login' }),
     }),
   );
   await keepFlow(context, flow);

@@ -39,7 +39,6 @@ export async function addIdentity(db: Database, userId: string, person: Person):
   throw new Problem(409, hasOne ? 'oidc.already_linked' : 'oidc.identity_taken');
 }
 
-/** Without an id, all of the user's. */
-export async function removeIdentities(db: Database, userId: string, id?: string): Promise<void> {
+export async function removeIdentity(db: Database, userId: string, id: string): Promise<void> {
   await db.prisma.oidcIdentity.deleteMany({ where: { userId, id } });
 }

@@ -1,11 +1,14 @@
 import { z } from 'zod';
 import { type Config, parseSettings } from '../../config.ts';
+import { isLoopback } from '../../core/network.ts';
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+// Anyone can get an account at these. The id is that of Microsoft's tenant for personal accounts.
+const OPEN_TO_ANYONE =
+  /^https:\/\/((accounts\.google|(appleid|account)\.apple|gitlab|slack|www\.(facebook|linkedin))\.com|login\.microsoftonline\.com\/9188040d-6c67-4c5b-b112-36a304b66dad)\//;
 
 export function isSecure(address: string): boolean {
   const url = URL.parse(address);
-  return url?.protocol === 'https:' || (url?.protocol === 'http:' && LOOPBACK.test(url.hostname));
+  return url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url.hostname));
 }
 
 const Issuer = z
@@ -36,6 +39,13 @@ export interface Provider {
   clientSecret: string;
   /** What the pages call it. */
   name: string;
+}
+
+/** A company's provider decides who gets an account. One that the whole world uses decides nothing. */
+export function defaultRegistration(services: { config: Config }): Config['REGISTRATION'] {
+  const issuer = providerOf(services)?.issuer;
+  if (!issuer) return undefined;
+  return OPEN_TO_ANYONE.test(issuer) ? 'closed' : 'provider';
 }
 
 /** Null where none is set up. */

@@ -80,6 +80,7 @@ async function register(context: OidcContext, person: Person, goal: SignInGoal):
   if (!person.profile) throw new Problem(422, 'oidc.no_address');
   const token = goal.kind === 'enter' ? goal.invitation : undefined;
   const { user, invitation } = await openAccount(context, person.profile, token, {
+    isFromProvider: true,
     alsoStore: (db, { id }) => addIdentity(db, id, person),
   });
   const next = invitation?.destination ?? goal.next;

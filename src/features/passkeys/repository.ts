@@ -1,5 +1,6 @@
 import type { Database } from '../../core/db/database.ts';
 import { byId } from '../../core/http/resolvers.ts';
+import type { Services } from '../../core/services.ts';
 import type { AccountHooks } from '../accounts/index.ts';
 import { Passkey } from './schema.ts';
 import { findSite } from './site.ts';
@@ -37,11 +38,15 @@ export async function noteUse(db: Database, id: string, counter: number): Promis
 export const wayIn: AccountHooks['wayIn'] = {
   count: ({ db, config }, userId) =>
     db.prisma.passkey.count({ where: { userId, site: findSite(config)?.id ?? '' } }),
-  async forget(db, userId) {
-    await db.prisma.passkey.deleteMany({ where: { userId } });
+  list: async (db, userId) =>
+    (await db.prisma.passkey.findMany({ where: { userId }, orderBy: { id: 'asc' } })).map(
+      ({ name, createdAt }) => ({ label: 'passkeys.passkey', name, createdAt }),
+    ),
+  async forget(db, userId, until) {
+    await db.prisma.passkey.deleteMany({ where: { userId, createdAt: { lte: until } } });
   },
 };
 
-export async function* exportPasskeys(db: Database, userId: string): AsyncGenerator<Passkey> {
+export async function* exportPasskeys({ db }: Services, userId: string): AsyncGenerator<Passkey> {
   yield* await listPasskeys(db, userId);
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import type { Database } from '../../core/db/database.ts';
+import { canonicalEmail } from '../../core/fields.ts';
 import { invalidField } from '../../core/http/problem.ts';
 import type { Context } from '../../core/http/route.ts';
 import type { Services } from '../../core/services.ts';
-import { hashOfSecret, withLockedUser } from '../accounts/index.ts';
+import { hashOfSecret, type User, withLockedUser } from '../accounts/index.ts';
+import { logInTeam } from './activity.ts';
 import { addMember } from './membership.ts';
 import { findTeam, lockTeam } from './repository.ts';
 import { Invitation, type Team } from './schema.ts';
@@ -13,6 +15,7 @@ export const Offer = Invitation.extend({
   teamId: z.string(),
   teamName: z.string(),
   slug: z.string(),
+  senderId: z.string(),
   senderName: z.string(),
 });
 export type Offer = z.output<typeof Offer>;
@@ -30,6 +33,9 @@ export function findOffer(db: Database, token: string): Promise<Offer | null> {
   });
 }
 
+export const isFor = (invited: { email: string }, user: Pick<User, 'email'>): boolean =>
+  canonicalEmail(invited.email) === canonicalEmail(user.email);
+
 /** In a transaction: uses the invitation up. Null if it has died since it was found. */
 export async function takeOffer(
   scoped: Services,
@@ -42,13 +48,15 @@ export async function takeOffer(
   const sql = 'delete from team_invitations where id = :id and expires_at > clock_timestamp()';
   if (!(await db.query.execute(sql, { id }))) return null;
   await addMember(scoped, { teamId, userId }, role);
+  const sender = { teamId, userId: offer.senderId };
+  await logInTeam(scoped, 'teams.activity.invitation_accepted', sender, role, offer.email);
   return findTeam(db, userId, teamId);
 }
 
 export function acceptInvitation(context: Context, token: string): Promise<Team> {
   return withLockedUser(context, context.user.id, async (scoped, user) => {
     const offer = await findOffer(scoped.db, token);
-    if (offer && offer.email !== user.email)
+    if (offer && !isFor(offer, user))
       throw invalidField('token', 'accounts.not_the_invited_address');
     const team = offer && (await takeOffer(scoped, offer, user.id));
     if (!team) throw invalidField('token', 'accounts.dead_invitation');

@@ -20,9 +20,8 @@ export const accountHooks: AccountHooks = {
     };
   },
 
-  // The account may have been in the wrong hands, so unlocking it does not bring these back.
-  async afterLock({ db }, user) {
-    await db.prisma.teamInvitation.deleteMany({ where: { senderId: user.id } });
+  async afterTakeBack({ db }, senderId) {
+    await db.prisma.teamInvitation.deleteMany({ where: { senderId } });
   },
 
   async beforeDelete(scoped, { id: userId }) {

@@ -33,5 +33,5 @@ export const teams: Feature = {
   fills: [{ slot: 'session', template: 'teams/_switcher' }, membersPanel],
   jobs: [invitationMail, pruneInvitations],
   accountHooks,
-  exportData: allTeams,
+  exportData: ({ db }, userId) => allTeams(db, userId),
 };

@@ -38,7 +38,7 @@ export const invitationApi: Route[] = [
   route('DELETE', '/api/teams/:slug/invitations/:id', {
     summary: 'Withdraw an invitation',
     resolve: { team: ownedTeam, invitation },
-    handler: (context) => withdraw(context, context.team, context.invitation.id),
+    handler: (context) => withdraw(context, context.team, context.invitation),
   }),
 
   route('POST', '/api/invitations/accept', {

@@ -4,8 +4,8 @@ import { checkbox } from '../../core/fields.ts';
 import { page, type Resolver, type Route } from '../../core/http/route.ts';
 import { validate } from '../../core/http/validation.ts';
 import { redirect, view } from '../../core/pages/page.ts';
-import { findUser } from '../accounts/index.ts';
-import { acceptInvitation, findOffer, pageFor } from './accepting.ts';
+import { findUser, registrationOf } from '../accounts/index.ts';
+import { acceptInvitation, findOffer, isFor, pageFor } from './accepting.ts';
 import { homeOf, ownedTeam } from './access.ts';
 import { invitation, invite, listInvitations, withdraw } from './invitations.ts';
 import { type Invitation, InvitationToken, NewInvitation } from './schema.ts';
@@ -47,7 +47,7 @@ export const invitationPages: Route[] = [
   page('POST', '/teams/:slug/invitations/:id/delete', {
     resolve: { team: ownedTeam, invitation },
     async handler(context) {
-      await withdraw(context, context.team, context.invitation.id);
+      await withdraw(context, context.team, context.invitation);
       return redirect(`/teams/${context.team.slug}/invitations`, 'teams.withdrawn');
     },
   }),
@@ -56,11 +56,19 @@ export const invitationPages: Route[] = [
   page('GET', '/invitations/accept', {
     public: true,
     query: z.object({ token: InvitationToken.shape.token.catch('') }),
-    async handler({ db, user, config, query: { token } }) {
+    async handler(context) {
+      const { db, user } = context;
+      const { token } = context.query;
       const offer = await findOffer(db, token);
       const account = user && (await findUser(db, user.id));
-      const mayRegister = config.REGISTRATION !== 'closed';
-      return view('teams/_accept', { offer, account, token, mayRegister, here: pageFor(token) });
+      return view('teams/_accept', {
+        offer,
+        account,
+        token,
+        isInvited: offer && account && isFor(offer, account),
+        mayRegister: ['open', 'invite'].includes(registrationOf(context)),
+        here: pageFor(token),
+      });
     },
   }),
 

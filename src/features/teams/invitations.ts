@@ -9,7 +9,9 @@ import { job } from '../../core/jobs/job.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 import { pageFor } from './accepting.ts';
 import { asOwner, ownedTeam } from './access.ts';
+import { logInTeam } from './activity.ts';
 import { invitationMail, spendInvitationMail } from './mail.ts';
+import { dropInvitationsTo } from './repository.ts';
 import { Invitation, type NewInvitation, type Team } from './schema.ts';
 
 const LIFETIME_MS = 7 * 24 * 60 * 60_000;
@@ -38,8 +40,9 @@ export async function invite(
   const isMailed = mail && context.mailer.available;
   if (isMailed) await spendInvitationMail(context, email);
   const token = newSecret();
-  return asOwner(context, team, async ({ db, user, request }) => {
-    await db.prisma.teamInvitation.deleteMany({ where: { teamId: team.id, email } });
+  return asOwner(context, team, async (scoped) => {
+    const { db, user, request } = scoped;
+    await dropInvitationsTo(db, team.id, email);
     const created = await db.prisma.teamInvitation.create({
       data: {
         teamId: team.id,
@@ -50,15 +53,23 @@ export async function invite(
         expiresAt: new Date(Date.now() + LIFETIME_MS),
       },
     });
+    const sender = { teamId: team.id, userId: user.id };
+    await logInTeam(scoped, 'teams.activity.invitation_sent', sender, role, email);
     if (isMailed)
       await db.enqueue(invitationMail, { id: created.id, language: languageOf(request) });
     return { ...toDto(Invitation, created), url: urlTo(request, pageFor(token)) };
   });
 }
 
-export function withdraw(context: Context, team: Team, id: string): Promise<void> {
-  return asOwner(context, team, async ({ db }) => {
-    await db.prisma.teamInvitation.deleteMany({ where: { teamId: team.id, id } });
+export function withdraw(
+  context: Context,
+  team: Team,
+  { id, role, email }: Invitation,
+): Promise<void> {
+  return asOwner(context, team, async (scoped) => {
+    const { count } = await scoped.db.prisma.teamInvitation.deleteMany({ where: { id } });
+    const owner = { teamId: team.id, userId: scoped.user.id };
+    if (count) await logInTeam(scoped, 'teams.activity.invitation_withdrawn', owner, role, email);
   });
 }
 

@@ -5,6 +5,7 @@ import { notFound } from '../../core/http/problem.ts';
 import { byId } from '../../core/http/resolvers.ts';
 import type { Context, Resolver } from '../../core/http/route.ts';
 import { asMember, asOwner, team } from './access.ts';
+import { logInTeam } from './activity.ts';
 import { removeMember, setRole } from './membership.ts';
 import { Member, type Team, type TeamRole } from './schema.ts';
 
@@ -29,6 +30,7 @@ export function changeRole(
   return asOwner(context, team, async (scoped) => {
     const before = await requireMember(scoped, team.id, userId);
     await setRole(scoped, { teamId: team.id, userId }, role);
+    await logForActor(scoped, 'teams.activity.gave_role', team, { ...before, role });
     return { ...before, role };
   });
 }
@@ -37,9 +39,17 @@ export function changeRole(
 export function dismiss(context: Context, team: Team, userId: string): Promise<void> {
   const underLock = userId === context.user.id ? asMember : asOwner;
   return underLock(context, team, async (scoped) => {
-    await requireMember(scoped, team.id, userId);
+    const removed = await requireMember(scoped, team.id, userId);
     await removeMember(scoped, { teamId: team.id, userId });
+    await logForActor(scoped, 'teams.activity.removed_member', team, removed);
   });
+}
+
+/** The member has an entry of their own. This one shows the holder of the acting account what was done with it. */
+async function logForActor(scoped: Context, key: string, team: Team, member: Member) {
+  if (member.id === scoped.user.id) return;
+  const actor = { teamId: team.id, userId: scoped.user.id };
+  await logInTeam(scoped, key, actor, member.role, `@${member.username}`);
 }
 
 function findMember(db: Database, teamId: string, id: string): Promise<Member | null> {

@@ -2,15 +2,11 @@ import { SIGN_INS } from '../../core/auth/session.ts';
 import type { Database } from '../../core/db/database.ts';
 import { Problem } from '../../core/http/problem.ts';
 import type { Services } from '../../core/services.ts';
-import { logActivity } from '../accounts/index.ts';
+import { logInTeam, type Membership } from './activity.ts';
+import { dropInvitationsTo } from './repository.ts';
 import type { TeamRole } from './schema.ts';
 
 // Every change of a membership is one of these three, and is made under the team's lock.
-
-interface Membership {
-  teamId: string;
-  userId: string;
-}
 
 /** Someone who belongs already keeps the role that they have. */
 export async function addMember(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
@@ -21,14 +17,14 @@ export async function addMember(scoped: Services, who: Membership, role: TeamRol
      ) insert into team_roles (team_id, user_id, role) select owner_id, user_id, :role from added`,
     { ...who, role },
   );
-  if (added) await logChange(scoped, 'teams.activity.member_added', who, role);
+  if (added) await logInTeam(scoped, 'teams.activity.member_added', who, role);
 }
 
 export async function setRole(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
   const { db } = scoped;
   if (role !== 'owner') await giveUpOwnership(db, who);
   await db.prisma.teamRole.updateMany({ where: who, data: { role } });
-  await logChange(scoped, 'teams.activity.role_changed', who, role);
+  await logInTeam(scoped, 'teams.activity.role_changed', who, role);
   recheckStreams(db, who);
 }
 
@@ -36,18 +32,15 @@ export async function removeMember(scoped: Services, who: Membership): Promise<v
   const { db } = scoped;
   await giveUpOwnership(db, who);
   // An invitation that they had kept back would let them in again.
-  await db.query.execute(
-    `delete from team_invitations
-     where team_id = :teamId and email = (select email from users where id = :userId)`,
-    { ...who },
-  );
+  const { email } = await db.prisma.user.findUniqueOrThrow({ where: { id: who.userId } });
+  await dropInvitationsTo(db, who.teamId, email);
   // Slow, as each record that points to the member is changed too.
   await db.query.execute(
     'delete from owner_members where owner_id = :teamId and user_id = :userId',
     { ...who },
     { slow: true },
   );
-  await logChange(scoped, 'teams.activity.member_removed', who);
+  await logInTeam(scoped, 'teams.activity.member_removed', who);
   recheckStreams(db, who);
 }
 
@@ -60,15 +53,4 @@ async function giveUpOwnership(db: Database, { teamId, userId }: Membership): Pr
 
 function recheckStreams(db: Database, { userId }: Membership): void {
   db.announce({ ownerId: userId, collection: SIGN_INS, action: 'updated' });
-}
-
-/** The path and not the name, as it tells two teams apart and never changes. */
-async function logChange(
-  scoped: Services,
-  key: string,
-  { teamId, userId }: Membership,
-  role?: TeamRole,
-): Promise<void> {
-  const { slug } = await scoped.db.prisma.team.findUniqueOrThrow({ where: { id: teamId } });
-  await logActivity(scoped, key, userId, { detail: `/t/${slug}${role ? `: ${role}` : ''}` });
 }

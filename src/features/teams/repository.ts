@@ -1,6 +1,7 @@
 import { randomUUIDv7 } from 'node:crypto';
 import type { Database } from '../../core/db/database.ts';
 import { everyRow, type Order, type Page, type PageQuery } from '../../core/db/paging.ts';
+import { canonicalEmail } from '../../core/fields.ts';
 import { Team } from './schema.ts';
 import { isSlug } from './slug.ts';
 
@@ -37,6 +38,20 @@ export async function insertTeam(db: Database, name: string, slug: string): Prom
     { id, name, slug },
   );
   return inserted ? id : null;
+}
+
+/** Those to this address, in any spelling. */
+export async function dropInvitationsTo(
+  db: Database,
+  teamId: string,
+  email: string,
+): Promise<void> {
+  const { teamInvitation } = db.prisma;
+  const open = await teamInvitation.findMany({ where: { teamId }, select: { email: true } });
+  const spellings = open
+    .map((each) => each.email)
+    .filter((each) => canonicalEmail(each) === canonicalEmail(email));
+  await teamInvitation.deleteMany({ where: { teamId, email: { in: spellings } } });
 }
 
 /** Whatever changes a team, its members or its invitations holds this, and takes a user's lock first. */

@@ -6,7 +6,7 @@ import {
   confirmPassword,
   logActivity,
   mailNotice,
-  revokeSignIns,
+  takeBack,
   type User,
   withLockedUser,
 } from '../accounts/index.ts';
@@ -40,7 +40,7 @@ export function takeOff(context: Context, userId: string): Promise<void> {
   return withLockedUser(context, userId, async (scoped, user) => {
     await requireOn(scoped.db, userId);
     await remove(scoped, user, 'two-factor.mail.taken_off');
-    await revokeSignIns(scoped, userId);
+    await takeBack(scoped, userId);
   });
 }
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { type Config, parseSettings } from '../../config.ts';
@@ -17,8 +18,11 @@ const givenKey = ({ environment }: Config) =>
 
 export const hasKey = (config: Config): boolean => config.DEMO || givenKey(config) !== undefined;
 
-const keyOf = (config: Config): string =>
-  givenKey(config) ?? keptSecret(join(config.DATA_DIR, 'encryption-key'));
+export const usesDemoKey = (config: Config): boolean => givenKey(config) === undefined;
+
+const demoKeyFile = ({ DATA_DIR }: Config): string => join(DATA_DIR, 'encryption-key');
+
+const keyOf = (config: Config): string => givenKey(config) ?? keptSecret(demoKeyFile(config));
 
 // With the user's id in it, a secret that is copied to another user's row does not open.
 const purposeOf = (userId: string): string => `two-factor ${userId}`;
@@ -28,10 +32,12 @@ export function sealSecret(config: Config, userId: string, secret: string): stri
   return seal(keyOf(config), purposeOf(userId), secret);
 }
 
-/** Null where the key is missing, or is not the one that sealed it. */
+/** By ENCRYPTION_KEY, or by the key that the demo has left. Null where neither sealed it. */
 export function openSecret(
   config: Config,
   { userId, sealedSecret }: { userId: string; sealedSecret: string },
 ): string | null {
-  return hasKey(config) ? unseal(keyOf(config), purposeOf(userId), sealedSecret) : null;
+  const open = (key?: string) => (key ? unseal(key, purposeOf(userId), sealedSecret) : null);
+  const file = demoKeyFile(config);
+  return open(givenKey(config)) ?? (existsSync(file) ? open(keptSecret(file)) : null);
 }

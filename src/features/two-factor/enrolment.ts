@@ -9,7 +9,7 @@ import {
   revokeSignIns,
   withLockedUser,
 } from '../accounts/index.ts';
-import { openSecret, sealSecret } from './encryption.ts';
+import { openSecret, sealSecret, usesDemoKey } from './encryption.ts';
 import { isOn } from './factor.ts';
 import { refuseCode, spendNewCodes } from './guards.ts';
 import { newRecoveryCodes } from './recovery-codes.ts';
@@ -54,7 +54,13 @@ export async function confirmSetup(context: Context, code: string): Promise<Reco
     await spendNewCodes(scoped);
     const { codes, hashes } = newRecoveryCodes(user.id);
     await scoped.db.prisma.twoFactor.create({
-      data: { userId: user.id, sealedSecret: setup.sealedSecret, lastStep, recoveryHashes: hashes },
+      data: {
+        userId: user.id,
+        sealedSecret: sealSecret(scoped.config, user.id, setup.secret),
+        hasDemoKey: usesDemoKey(scoped.config),
+        lastStep,
+        recoveryHashes: hashes,
+      },
     });
     await logActivity(scoped, 'two-factor.activity.two_factor_enabled', user.id);
     await mailNotice(scoped, user, 'two-factor.mail.on');

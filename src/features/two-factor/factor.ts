@@ -47,18 +47,22 @@ async function useRecoveryCode(services: Services, userId: string, code: string)
   return true;
 }
 
-export async function forget(db: Database, userId: string): Promise<void> {
-  await db.prisma.twoFactor.deleteMany({ where: { userId } });
+export async function forget(db: Database, userId: string, until?: Date): Promise<void> {
+  await db.prisma.twoFactor.deleteMany({ where: { userId, createdAt: { lte: until } } });
   await dropHalfSignIns(db, userId);
 }
 
 export const secondFactor: AccountHooks['secondFactor'] = {
   isOn,
   use: async (...given) => (await useAppCode(...given)) || useRecoveryCode(...given),
+  async list(db, userId) {
+    const factor = await findFactor(db, userId);
+    return factor ? [{ label: 'two-factor.title', createdAt: factor.createdAt }] : [];
+  },
   forget,
 };
 
-export async function* exportFactor(db: Database, userId: string): AsyncGenerator<object> {
+export async function* exportFactor({ db }: Services, userId: string): AsyncGenerator<object> {
   const factor = await findFactor(db, userId);
   if (factor)
     yield { createdAt: factor.createdAt, recoveryCodesLeft: factor.recoveryHashes.length };

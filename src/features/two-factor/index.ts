@@ -2,6 +2,7 @@ import type { Feature } from '../../core/feature.ts';
 import { adminFill, adminRoutes } from './admin.ts';
 import { twoFactorApi } from './api.ts';
 import { codePage } from './code-page.ts';
+import { settleDemoSecrets } from './demo-key.ts';
 import { TwoFactorSettings } from './encryption.ts';
 import { dropSetup } from './enrolment.ts';
 import { exportFactor, secondFactor, warnOfLostKey } from './factor.ts';
@@ -14,5 +15,6 @@ export const twoFactor: Feature = {
   accountHooks: { secondFactor, afterRevoke: dropSetup },
   fills: [{ slot: 'account.tabs', template: 'two-factor/_account/tab' }, adminFill],
   exportData: exportFactor,
+  start: settleDemoSecrets,
   startNote: warnOfLostKey,
 };

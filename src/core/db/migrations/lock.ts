@@ -9,6 +9,9 @@ const BEGIN_TO_IDLE = `begin isolation level read committed;
   select set_config(name, '0', true) from pg_settings
   where name in ('idle_in_transaction_session_timeout', 'transaction_timeout')`;
 
+const TLS_ADVICE =
+  'In the URL, sslrootcert=FILE names a private CA, and sslmode=disable allows a connection in the clear.';
+
 /**
  * Runs `work` under node-pg-migrate's lock. It is one for the whole database, since apps in
  * different schemas create the same extensions.
@@ -62,6 +65,9 @@ async function connect(url: string): Promise<pg.Client> {
     return client;
   } catch (error) {
     const cause = messageOf(error);
-    throw new StartError(`Cannot reach the database at ${addressOf(url)} (DATABASE_URL): ${cause}`);
+    const advice = /SSL|certificate/.test(cause) ? `. ${TLS_ADVICE}` : '';
+    throw new StartError(
+      `Cannot reach the database at ${addressOf(url)} (DATABASE_URL): ${cause}${advice}`,
+    );
   }
 }

@@ -1,9 +1,9 @@
-import type { Database } from '../../../core/db/database.ts';
 import { writeJsonArray } from '../../../core/http/download.ts';
 import type { Route } from '../../../core/http/route.ts';
 import { validate } from '../../../core/http/validation.ts';
+import type { Services } from '../../../core/services.ts';
 import { allRecords } from '../../../core/transfer/export.ts';
-import type { Importer } from '../../../core/transfer/import.ts';
+import type { Importer } from '../../../core/transfer/importer.ts';
 import { transferRoutes } from '../../../core/transfer/routes.ts';
 import { Bookmark, NewBookmark } from '../schema.ts';
 import { urlKey } from '../url.ts';
@@ -39,12 +39,12 @@ const importer: Importer = {
   insert: storeBookmarks,
 };
 
-export function allBookmarks(db: Database, ownerId: string): AsyncIterable<Bookmark> {
+export function allBookmarks({ db }: Services, ownerId: string): AsyncIterable<Bookmark> {
   return allRecords(db, Bookmark, { table: 'bookmarks', ownerId });
 }
 
 export const bookmarkTransfer: Route[] = transferRoutes('bookmarks', importer, {
-  json: (db, ownerId) => writeJsonArray(allBookmarks(db, ownerId)),
-  html: (db, ownerId) => writeHtml(bookmarksByFolder(db, ownerId)),
-  csv: (db, ownerId) => writeCsv(allBookmarks(db, ownerId)),
+  json: (services, ownerId) => writeJsonArray(allBookmarks(services, ownerId)),
+  html: ({ db }, ownerId) => writeHtml(bookmarksByFolder(db, ownerId)),
+  csv: (services, ownerId) => writeCsv(allBookmarks(services, ownerId)),
 });

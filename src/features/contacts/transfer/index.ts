@@ -1,10 +1,10 @@
-import type { Database } from '../../../core/db/database.ts';
 import { writeJsonArray } from '../../../core/http/download.ts';
 import type { Route } from '../../../core/http/route.ts';
+import type { Services } from '../../../core/services.ts';
 import { allRecords } from '../../../core/transfer/export.ts';
-import type { Importer } from '../../../core/transfer/import.ts';
+import type { Importer } from '../../../core/transfer/importer.ts';
 import { transferRoutes } from '../../../core/transfer/routes.ts';
-import { requireQuota } from '../../files/index.ts';
+import { recordWithFile, requireQuota } from '../../files/index.ts';
 import { longestLists } from '../repository.ts';
 import { Contact } from '../schema.ts';
 import { allVcards } from './export-vcards.ts';
@@ -23,14 +23,21 @@ const importer: Importer = {
   finish: requireQuota,
 };
 
-export function allContacts(db: Database, ownerId: string): AsyncIterable<Contact> {
+export function allContacts({ db }: Services, ownerId: string): AsyncIterable<Contact> {
   return allRecords(db, Contact, { table: 'contacts', ownerId });
 }
 
+async function* withPhotos(services: Services, ownerId: string): AsyncGenerator<object> {
+  for await (const contact of allContacts(services, ownerId)) {
+    const place = { collection: 'contacts', field: 'photo', ownerId, recordId: contact.id };
+    yield contact.photo ? recordWithFile(services, place, contact) : contact;
+  }
+}
+
 export const contactTransfer: Route[] = transferRoutes('contacts', importer, {
-  json: (db, ownerId) => writeJsonArray(allContacts(db, ownerId)),
-  vcf: (_db, ownerId, services) => allVcards(services, ownerId),
-  async *csv(db, ownerId) {
-    yield* writeCsv(allContacts(db, ownerId), await longestLists(db, ownerId));
+  json: (services, ownerId) => writeJsonArray(withPhotos(services, ownerId)),
+  vcf: allVcards,
+  async *csv(services, ownerId) {
+    yield* writeCsv(allContacts(services, ownerId), await longestLists(services.db, ownerId));
   },
 });

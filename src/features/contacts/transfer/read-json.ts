@@ -9,6 +9,8 @@ import { Contact, ContactChanges } from '../schema.ts';
 import type { Placed } from './cell-lists.ts';
 import { type Column, columnOf, identifies, type ListColumn } from './columns.ts';
 import { toEntry } from './from-cells.ts';
+import { photoIn, photosInAccountData } from './json-photos.ts';
+import { Origin } from './origin.ts';
 
 const LISTS = /^(people|persons|members|connections|cards|addressbooks?)$/;
 const VALUE = /^(|value|text|content|number|address|email|phone|url|formatted(value|address)?)$/;
@@ -22,24 +24,37 @@ const MAX_VALUES = 1000;
 const Own = ContactChanges.omit({ birthday: true });
 
 export function readContactsJson(file: TextFile): Entries | null {
-  return findRecords(file, {
+  let photos = new Map<unknown, Entry['attachment']>();
+  const entries = findRecords(file, {
     name: 'contacts',
     identifies: (key) => key === 'names' || identifies(key),
     lists: LISTS,
-    toEntry: (value, folders) => (isRecord(value) ? entryOf(value, folders) : NOT_A_RECORD),
+    toEntry: (value, folders) =>
+      isRecord(value) ? entryOf(value, folders, photos.get(value.id)) : NOT_A_RECORD,
   });
+  if (!entries) return null;
+  return (async function* () {
+    photos = await photosInAccountData(file);
+    yield* entries;
+  })();
 }
 
-function entryOf(record: Record<string, unknown>, folders: string[]): Entry {
+function entryOf(
+  record: Record<string, unknown>,
+  folders: string[],
+  attachment = photoIn(record.photo),
+): Entry {
   const hasOurKeys = Object.keys(record).every((key) => Object.hasOwn(Contact.shape, key));
   if (
     hasOurKeys &&
     !folders.length &&
     !(record.birthday instanceof Object) &&
     Own.safeParse(record).success
-  )
-    // JSON only describes a photo, and does not hold it.
-    return { ...ownEntry(record, { days: ['birthday'] }), unread: record.photo ? ['photo'] : [] };
+  ) {
+    const origin = new Origin({ photo: attachment?.bytes });
+    const unread = record.photo && !attachment ? ['photo'] : [];
+    return { ...ownEntry({ ...record, origin }, { days: ['birthday'] }), attachment, unread };
+  }
 
   if (leavesOf(record).length > MAX_VALUES) return { fields: {}, broken: TOO_LONG };
   const cells = cellsOf(record).flatMap(({ header, value }) => placed(header, value));

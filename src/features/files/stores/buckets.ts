@@ -29,13 +29,17 @@ export async function rememberBucket({ db, config }: Services): Promise<void> {
   });
 }
 
-/** A line for each bucket that has files and cannot be opened. */
-export async function warnOfLostKeys(services: Services): Promise<string> {
+/** A line for each earlier bucket that cannot be opened, or still holds deleted files. */
+export async function warnOfEarlierBuckets(services: Services): Promise<string> {
   const { storedFile, storedFileBucket } = services.db.prisma;
   const lines = [];
-  for (const { address } of await storedFileBucket.findMany()) {
-    if (await findBucket(services, address)) continue;
-    if (await storedFile.findFirst({ where: { bucket: address } })) lines.push(keyIsLost(address));
+  for (const { address: bucket } of await storedFileBucket.findMany()) {
+    if (bucket === settingsOf(services.config).FILES_URL?.address) continue;
+    const isLost = !(await findBucket(services, bucket));
+    if (isLost && (await storedFile.findFirst({ where: { bucket } })))
+      lines.push(keyIsLost(bucket));
+    if (await storedFile.findFirst({ where: { bucket, state: 'dropped' } }))
+      lines.push(`Deleted files stay at ${bucket} until an instance runs with that as FILES_URL.`);
   }
   return lines.join('\n');
 }

@@ -1,0 +1,1 @@
+alter table two_factors drop has_demo_key;
