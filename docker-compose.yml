@@ -1,9 +1,12 @@
 # Needs Compose 2.24, and works with no .env. docs/deployment.md says what to set for production.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 10m, max-file: "5" }
+
 services:
   app:
     build: .
-    image: cairn
-    pull_policy: build
+    logging: *logging
     restart: unless-stopped
     # Requests get 8 seconds to finish, and then jobs get 30.
     stop_grace_period: 40s
@@ -37,7 +40,7 @@ services:
       LOG_LEVEL: ${LOG_LEVEL:-}
     volumes:
       - app-data:/data
-    depends_on:
+    depends_on: &stores
       postgres-roles:
         condition: service_completed_successfully
       redis:
@@ -54,11 +57,34 @@ services:
       timeout: 5s
       start_period: 30s
 
+  # The daily loop on this checkout, in place of `app`, and any script:
+  #   docker compose up dev
+  #   docker compose run --rm dev npm test
+  dev:
+    build: { context: ., target: dev }
+    logging: *logging
+    profiles: ["dev"]
+    init: true
+    # Its error page shows source, so this stays on loopback.
+    ports:
+      - "127.0.0.1:${PORT:-8080}:8080"
+    env_file: *env-file
+    environment:
+      <<: *environment
+      COMPOSE_ADDRESS: 127.0.0.1:${PORT:-8080}
+    volumes:
+      - .:/app:z
+      - dev-packages:/app/node_modules
+      # The same folder without that volume, for scripts/image/as-owner.sh.
+      - .:/checkout:z
+      - dev-data:/data
+    depends_on: *stores
+
   # Jobs in a process of their own:
   #   JOBS=false docker compose --profile worker up
   worker:
     build: .
-    pull_policy: build
+    logging: *logging
     profiles: ["worker"]
     command:
       ["node", "--max-semi-space-size=8", "--max-old-space-size=1024", "src/main.ts", "worker"]
@@ -74,6 +100,7 @@ services:
 
   postgres:
     image: postgres:18
+    logging: *logging
     restart: unless-stopped
     shm_size: 256mb
     environment:
@@ -94,6 +121,7 @@ services:
   # Makes `app` an ordinary role, in a new volume and in an old one, and ends.
   postgres-roles:
     image: postgres:18
+    logging: *logging
     command: ["psql", "--quiet", "--username", "app", "--file", "/compose-roles.sql"]
     environment:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-app}
@@ -106,6 +134,7 @@ services:
 
   redis:
     image: redis:8
+    logging: *logging
     restart: unless-stopped
     # A revocation that was answered must outlive a crash, and no sign-in may be evicted.
     command:
@@ -133,13 +162,16 @@ services:
   # An inbox at http://localhost:8025:
   #   SMTP_URL=smtp://mailpit:1025 MAIL_FROM=app@localhost docker compose --profile mail up
   mailpit:
-    image: axllent/mailpit:v1.27
+    image: axllent/mailpit:v1.34
+    logging: *logging
     profiles: ["mail"]
     ports:
       - "127.0.0.1:8025:8025"
 
 volumes:
   app-data:
+  dev-data:
+  dev-packages:
   postgres-data:
   postgres-socket:
   redis-data:

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import {
   expect,
   fill,
@@ -9,8 +10,9 @@ import {
   test,
 } from './support/fixtures.ts';
 
-test('register, sign out, and sign in again', async ({ page, checkPage }, { project }) => {
-  const email = `new-${project.name}@localhost`;
+test('register, sign out, and sign in again', async ({ page, checkPage }) => {
+  // A browser would rewrite this domain, or refuse the accent, in an input of the type `email`.
+  const email = `zoë-${randomUUID().slice(0, 8)}@bücher.example`;
   await page.goto('/');
   await checkPage();
   await follow(page, 'Create an account');
@@ -33,6 +35,8 @@ test('register, sign out, and sign in again', async ({ page, checkPage }, { proj
   await page.getByLabel('Remember me').check();
   await signIn(page, email, 'a long password');
   await expect(page).toHaveURL('/account/password');
+  await follow(page, 'Email');
+  await expect(page.locator('.heading')).toContainText(email);
 });
 
 signedIn('change the profile and the language', async ({ page, checkPage }) => {

@@ -27,7 +27,7 @@ test('find, promote, lock and delete a user', async ({ page, newUser, request, c
   await checkPage();
   await press(page, 'Unlock');
   await press(page, 'End sign-ins');
-  await expect(page.getByRole('status')).toHaveText('The user is signed out everywhere.');
+  await expect(page.getByRole('status')).toContainText('signed out everywhere. Their API tokens');
 
   await confirmDelete(page);
   await expect(page.getByRole('status')).toHaveText('The user has been deleted.');

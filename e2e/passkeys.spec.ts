@@ -25,7 +25,10 @@ test('add a passkey, sign in with it, and remove it', async ({
   await page.goto('/account');
   await follow(page, 'Passkeys');
   await checkPage();
-  await follow(page, 'Use passkeys at localhost');
+  if (new URL(page.url()).hostname === 'localhost') {
+    await page.context().clearCookies();
+    await page.reload();
+  } else await follow(page, 'Use passkeys at localhost');
   await expect(page).toHaveURL(/^http:\/\/localhost:\d+\/login/);
   await expect(page.getByText('Sign in with a passkey')).toBeVisible({
     visible: javaScriptEnabled,

@@ -11,7 +11,8 @@ import {
   undo,
 } from '../src/core/db/migrations/run.ts';
 import { nextVersion } from '../src/core/db/migrations/scripts.ts';
-import { exitWithError, StartError } from '../src/core/errors.ts';
+import { withOfferedTls } from '../src/core/db/tls.ts';
+import { codeOf, exitWithError, StartError } from '../src/core/errors.ts';
 import { hasLeftDemo } from '../src/core/server/demo-guard.ts';
 import { directDatabaseUrl } from '../src/core/services.ts';
 
@@ -30,9 +31,7 @@ const COMMANDS: Record<string, (url: string, argument?: string) => Promise<strin
   },
   async repair(url) {
     const forgotten = await repair(url);
-    return forgotten.length
-      ? forgotten.map((file) => `Forgot the failure of ${file}`)
-      : ['Nothing has failed.'];
+    return forgotten.length ? forgotten.map((file) => `Forgot ${file}`) : ['Nothing needs repair.'];
   },
 };
 
@@ -40,12 +39,19 @@ function createMigration(name: string): string[] {
   const words = name.toLowerCase().match(/[\p{L}\p{N}]+/gu);
   if (!words) throw new StartError('Name the migration: npm run db -- new add_notes');
   const file = `V${nextVersion(MIGRATIONS_FOLDER)}__${words.join('_')}.sql`;
-  writeFileSync(join(MIGRATIONS_FOLDER, file), '', { flag: 'wx' });
+  try {
+    writeFileSync(join(MIGRATIONS_FOLDER, file), '', { flag: 'wx' });
+  } catch (error) {
+    if (codeOf(error) !== 'EACCES') throw error;
+    throw new StartError(
+      'migrations/ is read-only here. In the checkout, use: docker compose run --rm dev npm run db -- new NAME',
+    );
+  }
   return [`Created migrations/${file}`];
 }
 
 async function requireDemo({ DEMO, isDemoImplied }: Settings, url: string): Promise<void> {
-  const db = openDatabase(url, { poolSize: 2, prepare: false });
+  const db = openDatabase(await withOfferedTls(url), { poolSize: 2, prepare: false });
   const isDemo = DEMO && !(isDemoImplied && (await hasLeftDemo(db).finally(db.close)));
   if (isDemo) return;
   throw new StartError(

@@ -10,6 +10,7 @@ async function start(environment: Environment): Promise<void> {
 try {
   const environment = { DEMO: 'auto', ...readEnvironment() };
   await withEmbedded(readConfig(environment), (urls) => start({ ...environment, ...urls }));
+  process.exit();
 } catch (error) {
   exitWithError(error);
 }

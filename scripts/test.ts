@@ -38,13 +38,21 @@ async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Prom
     ];
     results.push(await run(process.execPath, [...flags, ...nodeTests], env));
   }
-  if (browserTests.length) {
-    const browser = { TEST_BROWSER: await provideBrowser(), TEST_PORT: String(await freePort()) };
-    // Playwright takes each for a regular expression.
-    const patterns = browserTests.map((path) => path.replaceAll('+', '\\+'));
-    results.push(await run('playwright', ['test', ...patterns], { ...env, ...browser }));
-  }
+  if (browserTests.length) results.push(await runBrowserTests(env));
   return results.every(Boolean);
+}
+
+async function runBrowserTests(env = {}): Promise<boolean> {
+  const browser = { TEST_BROWSER: await provideBrowser(), TEST_PORT: String(await freePort()) };
+  // Playwright takes each for a regular expression.
+  const patterns = browserTests.map((path) => path.replaceAll('+', '\\+'));
+  return run('playwright', ['test', ...patterns], { ...env, ...browser });
+}
+
+async function runWithStores(): Promise<boolean> {
+  await provideRedis();
+  const { TEST_DATABASE_URL: DATABASE_URL, TEST_REDIS_URL: REDIS_URL } = process.env;
+  return withEmbedded({ DATA_DIR, DATABASE_URL, REDIS_URL }, runTests);
 }
 
 /** For the embedded Postgres, whose folder is deleted afterwards. */
@@ -58,10 +66,11 @@ async function skipDiskSyncs(url: string): Promise<void> {
 
 const DATA_DIR = mkdtempSync(join(tmpdir(), 'test-stores-'));
 process.on('exit', () => rmSync(DATA_DIR, { recursive: true, force: true }));
+// In the dev container it is set, and each server that a test starts would take it for its own.
+delete process.env.COMPOSE_ADDRESS;
 try {
-  await provideRedis();
-  const { TEST_DATABASE_URL: DATABASE_URL, TEST_REDIS_URL: REDIS_URL } = process.env;
-  process.exitCode = (await withEmbedded({ DATA_DIR, DATABASE_URL, REDIS_URL }, runTests)) ? 0 : 1;
+  const needsNoStores = process.env.E2E_URL && nodeTests.length === 0;
+  process.exitCode = (await (needsNoStores ? runBrowserTests() : runWithStores())) ? 0 : 1;
 } catch (error) {
   exitWithError(error);
 }

@@ -7,6 +7,8 @@ const { serve, work } = await import('./server.ts');
 
 try {
   await (process.argv[2] === 'worker' ? work : serve)(readConfig(readEnvironment()));
+  // A job that was given up may still hold a connection, as to a silent mail server.
+  process.exit();
 } catch (error) {
   exitWithError(error);
 }

@@ -4,6 +4,7 @@ import type { Config } from './config.ts';
 import { MIGRATIONS_FOLDER, migrate } from './core/db/migrations/run.ts';
 import { codeOf, messageOf, StartError } from './core/errors.ts';
 import { setFeatures } from './core/feature.ts';
+import { isLoopback } from './core/network.ts';
 import { parseRedisUrl } from './core/redis-url.ts';
 import type { AppOptions } from './core/server/create-app.ts';
 import { recordMode } from './core/server/demo-guard.ts';
@@ -74,11 +75,30 @@ async function listen(app: FastifyInstance, { HOST, PORT }: Config): Promise<voi
   }
 }
 
-async function announce(app: FastifyInstance, { PUBLIC_URL, REDIS_URL }: Config): Promise<void> {
+/** What will not work as it is set up. A feature says the same of itself in its `startNote`. */
+function gapsOf({ DEMO, SMTP_URL, JOBS, RATE_LIMIT, origin }: Config): (string | false)[] {
+  const { protocol, hostname } = new URL(origin);
+  if (DEMO) return [];
+  return [
+    !SMTP_URL && 'SMTP_URL is not set, so no mail is sent and nobody can reset a password.',
+    !JOBS && 'JOBS is false, so no mail is sent and nothing is pruned unless a worker runs.',
+    !RATE_LIMIT && 'RATE_LIMIT is false, so passwords can be guessed without limit.',
+    protocol === 'http:' &&
+      !isLoopback(hostname) &&
+      'PUBLIC_URL is not https, so passwords and cookies travel in the clear.',
+  ];
+}
+
+async function announce(app: FastifyInstance, config: Config): Promise<void> {
+  const { PUBLIC_URL, REDIS_URL } = config;
   const store = app.services.redis
     ? `Redis at ${parseRedisUrl(REDIS_URL ?? '').hosts}`
     : 'Postgres';
   const notes = await Promise.all(app.features.map((each) => each.startNote?.(app.services)));
-  const lines = [`Running at ${PUBLIC_URL} (sign-ins are kept in ${store})`, ...notes];
+  const lines = [
+    `Running at ${PUBLIC_URL} (sign-ins are kept in ${store})`,
+    ...gapsOf(config),
+    ...notes,
+  ];
   console.log(lines.filter(Boolean).join('\n'));
 }

@@ -67,6 +67,18 @@ for (const [signal, script] of [
   });
 }
 
+test('when an embedded store is killed, the app ends with a line and a failing status', async (t) => {
+  const DATA_DIR = scratchFolder();
+  for (const place of [0, -1]) {
+    const server = await launchServer(t, START, { DATA_DIR });
+    const pids = pidsIn(DATA_DIR);
+    process.kill(pids.at(place), 'SIGKILL');
+    assert.equal(await server.closed, 1);
+    assert.match(server.output, /^The embedded (postgres|redis) has ended.*\.log/m);
+    assert.ok(await waitUntil(() => !pids.some(isAlive), 20));
+  }
+});
+
 test('with both URLs it starts nothing, and two instances come up together', async (t) => {
   const settings = await testSettings({ DATA_DIR: join(scratchFolder(), 'data') });
   const [a, b] = await Promise.all([1, 2].map(() => launchServer(t, START, settings)));
@@ -123,6 +135,7 @@ test('with the settings of production and no DEMO, there is no demo', async (t) 
     ADMIN_EMAIL: 'root@example.com',
     ADMIN_PASSWORD: 'a long password',
   });
+  assert.match(server.output, /^SMTP_URL is not set, so no mail/m);
   await assert.rejects(tokenOf(server.url, 'admin', 'admin'), /wrong_credentials/);
   const token = await tokenOf(server.url, 'root@example.com', 'a long password');
   assert.equal((await call(server.url, 'GET', '/admin/outbox', { token })).status, 404);

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
 import { AxeBuilder } from '@axe-core/playwright';
 import { test as base, expect } from '@playwright/test';
 import { addExample } from '../../test/support/examples.ts';
+import { addUser, linksTo } from './backstage.ts';
 
 export { expect };
 
@@ -19,7 +19,7 @@ export const test = base.extend({
     expect(errors).toEqual([]);
   },
 
-  /** Registers a user without touching the browser's cookies. */
+  /** Makes a user without touching the browser's cookies. */
   newUser: async ({ request }, use) => {
     await use(async (name = 'Test User') => {
       const username = `u${randomUUID().slice(0, 8)}`;
@@ -29,7 +29,7 @@ export const test = base.extend({
         email: `${username}@example.com`,
         password: 'a long password',
       };
-      await expect(await request.post('/api/auth/register', { data })).toBeOK();
+      await addUser(request, data);
       return data;
     });
   },
@@ -88,14 +88,9 @@ export async function confirmDelete(page) {
 }
 
 export async function openMailedLink(page, address, path) {
-  const file = `test-results/mail/${address}`;
-  const find = () =>
-    existsSync(file) &&
-    readFileSync(file, 'utf8')
-      .split('\n')
-      .findLast((link) => link.includes(path));
+  const find = async () => (await linksTo(address)).find((link) => link.includes(path));
   await expect.poll(find).toBeTruthy();
-  await page.goto(find());
+  await page.goto(await find());
 }
 
 /** Adds the example record of a feature, with whatever it must point to, and returns its id. */

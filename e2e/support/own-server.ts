@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { expect } from '@playwright/test';
+import { expect, test } from '@playwright/test';
 
 /** For a test that needs other settings than the shared server has. Returns the way to stop it. */
 export async function startOwnServer(site, settings = {}) {
+  test.skip(Boolean(process.env.E2E_URL), 'it needs a server with settings of its own');
   const own = { PORT: new URL(site).port, PUBLIC_URL: site, ...settings };
   const server = spawn(process.execPath, ['e2e/support/server.ts'], {
     env: { ...process.env, TEST_SETTINGS: JSON.stringify(own) },

@@ -1,8 +1,11 @@
+import { basename } from 'node:path';
 import type { Settings } from '../../src/config.ts';
+import { exitWithError, StartError } from '../../src/core/errors.ts';
 import { stopSignal } from '../../src/core/server/stop-signal.ts';
 import { startPostgres } from './postgres.ts';
 import { findRedisServer, startRedis } from './redis.ts';
 import type { Server } from './server.ts';
+import { isAlive } from './system.ts';
 
 type Urls = { DATABASE_URL: string; REDIS_URL: string };
 
@@ -20,6 +23,7 @@ export async function withEmbedded<T>(
   // Listening now keeps an early signal from ending this process with the servers left running.
   stopSignal();
   stopWithNpm();
+  const watch = setInterval(() => started.forEach(exitIfDead), 500).unref();
   try {
     const redis = findRedisServer();
     const { DATA_DIR } = settings;
@@ -28,8 +32,16 @@ export async function withEmbedded<T>(
       REDIS_URL: settings.REDIS_URL ?? (redis ? await urlOf(startRedis(DATA_DIR, redis)) : 'none'),
     });
   } finally {
+    clearInterval(watch);
     await Promise.all(started.map((server) => server.stop()));
   }
+}
+
+// Exiting lets go of the other store too.
+function exitIfDead({ pid, files }: Server): void {
+  if (isAlive(pid)) return;
+  const line = `The embedded ${basename(files)} has ended, and so does this (see ${files}.log). Start again.`;
+  exitWithError(new StartError(line));
 }
 
 // npm cannot pass `kill -9` on. Scripts name its pid, since it may be gone before this line runs.

@@ -10,6 +10,8 @@ import { type Command, hasUsers, holdOpen, spawnShared } from './users.ts';
 export interface Server {
   url: string;
   pid: number;
+  /** What the paths of its data, state and log begin with. */
+  files: string;
   /** Lets go of the server, which ends unless another command still uses it. */
   stop(): Promise<void>;
 }
@@ -65,7 +67,7 @@ async function joinOrEnd(files: string, state: State): Promise<Server | null> {
     if (hold !== null) return heldServer(files, { ...state, pipe }, hold);
   } else if (isAlive(owner)) {
     // Started by an earlier version, whose command stops it.
-    return { url, pid, stop: async () => {} };
+    return { url, pid, files, stop: async () => {} };
   }
   if (isAlive(pid)) process.kill(pid, 'SIGINT');
   if (await waitUntil(() => !isAlive(pid), 60)) return null;
@@ -107,7 +109,7 @@ function heldServer(files: string, { url, pid, pipe }: Required<State>, hold: nu
     if (readState(files)?.pid === pid) rmSync(`${files}.json`, { force: true });
   }
   let leaving: Promise<void> | undefined;
-  return { url, pid, stop: () => (leaving ??= leave()) };
+  return { url, pid, files, stop: () => (leaving ??= leave()) };
 }
 
 function readState(files: string): State | null {

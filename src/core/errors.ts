@@ -1,6 +1,9 @@
 /** A failure that whoever runs the command can mend, so it is shown as one line with no stack. */
 export class StartError extends Error {}
 
+/** Thrown by a job, it fails the job at once, as another attempt would end the same way. */
+export class PermanentError extends Error {}
+
 export interface Place {
   /** From the project's folder. */
   file: string;

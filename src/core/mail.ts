@@ -1,7 +1,9 @@
 import { randomUUIDv7 } from 'node:crypto';
+import { isIP } from 'node:net';
 import { z } from 'zod';
 import type { Config } from '../config.ts';
 import type { Database } from './db/database.ts';
+import { messageOf, PermanentError } from './errors.ts';
 import { isPrivate } from './network.ts';
 import { unseal } from './sealed.ts';
 
@@ -16,15 +18,20 @@ export interface Mailer {
 }
 
 const KEPT_IN_OUTBOX = 200;
-const SMTP_TIMEOUT_MS = 10_000;
+// The server has refused this very mail for good. A refused password may be mended, so that is tried again.
+const Rejection = z.object({
+  code: z.enum(['EENVELOPE', 'EMESSAGE']),
+  responseCode: z.int().min(500),
+});
 
-export function createMailer({ SMTP_URL, MAIL_FROM, DEMO }: Config, db: Database): Mailer {
+export function createMailer(config: Config, db: Database): Mailer {
+  const { SMTP_URL, DEMO } = config;
   const available = Boolean(SMTP_URL) || DEMO;
   return {
     available,
     async send(mail) {
       if (!available) throw new Error('There is no mail server: set SMTP_URL');
-      await (SMTP_URL ? sendBySmtp(SMTP_URL, MAIL_FROM, mail) : keepInOutbox(db, mail));
+      await (SMTP_URL ? sendBySmtp(SMTP_URL, config, mail) : keepInOutbox(db, mail));
     },
   };
 }
@@ -44,21 +51,26 @@ export function mustUseTls(url: string): boolean {
 
 async function sendBySmtp(
   url: string,
-  from: string | undefined,
+  { MAIL_FROM, origin }: Config,
   { to, ...content }: Mail,
 ): Promise<void> {
   const { createTransport } = await import('nodemailer');
-  const timeouts = {
-    connectionTimeout: SMTP_TIMEOUT_MS,
-    greetingTimeout: SMTP_TIMEOUT_MS,
-    socketTimeout: SMTP_TIMEOUT_MS,
-  };
-  // As an object, the address is not parsed, and so cannot turn into several.
-  await createTransport({ url, ...timeouts, requireTLS: mustUseTls(url) }).sendMail({
-    ...content,
-    from,
-    to: { name: '', address: to },
+  const { hostname } = new URL(origin);
+  const transport = createTransport({
+    url,
+    requireTLS: mustUseTls(url),
+    // For EHLO. A container's own name is no domain, and servers refuse what is sent in its place.
+    name: isIP(hostname) || !hostname.includes('.') ? undefined : hostname,
+    connectionTimeout: 10_000,
+    // RFC 5321 gives the reply to DATA this long. Giving up sooner sends the mail twice.
+    socketTimeout: 10 * 60_000,
   });
+  try {
+    // As an object, the address is not parsed, and so cannot turn into several.
+    await transport.sendMail({ ...content, from: MAIL_FROM, to: { name: '', address: to } });
+  } catch (error) {
+    throw Rejection.safeParse(error).success ? new PermanentError(messageOf(error)) : error;
+  }
 }
 
 async function keepInOutbox(db: Database, mail: Mail): Promise<void> {

@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
-import { StartError } from './errors.ts';
+import { messageOf, StartError } from './errors.ts';
 
 const SEVERAL_HOSTS = /^(rediss?)\+(cluster|sentinel):\/\/([^?]*@)?([^/?]+)\/?([^?]*)(.*)$/;
 const EMBEDDED = /^redis:\/\/default:[0-9a-f]{64}@127\.0\.0\.1:\d+$/;
@@ -19,7 +20,11 @@ export function parseRedisUrl(url: string) {
     port: Number(port),
   }));
   // A plus sign in a password is no space.
-  const parameters = new URLSearchParams(first.search.replaceAll('+', '%2B'));
+  first.search = first.search.replaceAll('+', '%2B');
+  const parameters = first.searchParams;
+  const ca = parameters.get('sslrootcert');
+  if (ca && first.protocol !== 'rediss:')
+    throw new StartError('Bad setting: with sslrootcert, REDIS_URL must begin with rediss.');
   const names = nodes.map(({ host }) => host).filter((host) => !isIP(host));
   const servername = parameters.get('servername') ?? (nodes.length === 1 ? names[0] : undefined);
   const listed = valid
@@ -31,13 +36,16 @@ export function parseRedisUrl(url: string) {
     nodes,
     hosts: listed,
     firstNodeUrl: first.href,
-    username: decoded(first.username),
-    password: decoded(first.password),
+    username: decoded(first.username) || (parameters.get('username') ?? ''),
+    password: decoded(first.password) || (parameters.get('password') ?? ''),
     /** The database's number, or the name of Sentinel's master. */
     path: decoded(first.pathname.slice(1)),
     /** The embedded Redis, known by its generated password, has another port at each start. */
     address: EMBEDDED.test(url) ? 'embedded' : listed,
-    tls: first.protocol === 'rediss:' ? tlsOptions(names, servername) : undefined,
+    tls:
+      first.protocol === 'rediss:'
+        ? { ...tlsOptions(names, servername), ca: readCa(ca) }
+        : undefined,
     sentinelUsername: parameters.get('sentinelUsername') ?? undefined,
     sentinelPassword: parameters.get('sentinelPassword') ?? undefined,
   };
@@ -52,6 +60,14 @@ function tlsOptions(names: string[], servername?: string): ConnectionOptions {
         ? undefined
         : checkServerIdentity(host, certificate),
   };
+}
+
+function readCa(file: string | null): Buffer | undefined {
+  try {
+    return file && file !== 'system' ? readFileSync(file) : undefined;
+  } catch (error) {
+    throw new StartError(`Bad setting: sslrootcert in REDIS_URL: ${messageOf(error)}`);
+  }
 }
 
 function decoded(text: string): string {

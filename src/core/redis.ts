@@ -46,9 +46,10 @@ export async function connectRedis(url: string): Promise<RedisClient> {
 }
 
 function createClient(url: string): RedisClient {
-  const { kind, nodes, path, tls, username, password, sentinelUsername, sentinelPassword } =
+  const { kind, nodes, path, tls, username, password, firstNodeUrl, ...sentinelUser } =
     parseRedisUrl(url);
-  if (!kind) return new Redis(url, { ...CONNECTION, ...CLIENT, tls, retryStrategy });
+  const { sentinelUsername, sentinelPassword } = sentinelUser;
+  if (!kind) return new Redis(firstNodeUrl, { ...CONNECTION, ...CLIENT, tls, retryStrategy });
 
   const redisOptions = { ...CONNECTION, tls, username, password };
   if (kind === 'cluster') {
@@ -87,9 +88,9 @@ export function gatherWrites(redis: RedisClient): void {
   setImmediate(() => stream.uncork());
 }
 
-/** A replica answers PING, but cannot revoke a sign-in. Deleting nothing is a write that costs nothing. */
+/** A replica answers PING, and a Redis that is full still deletes. Neither can store a session. */
 export function checkWritable(redis: RedisClient): Promise<unknown> {
-  return redis.del(`${PROJECT_NAME}:nothing`);
+  return redis.set(`${PROJECT_NAME}:probe`, '', 'PX', 1000);
 }
 
 /** Whatever keeps Redis from answering, the caller is told to try again and is not let in. */

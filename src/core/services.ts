@@ -4,6 +4,7 @@ import { openSignInStore, type SignInStore } from './auth/sign-in-store.ts';
 import { type AttemptCounts, openAttemptCounts } from './db/attempt-counts.ts';
 import { type Database, openDatabase } from './db/database.ts';
 import { withSchemasOf } from './db/schema.ts';
+import { withOfferedTls } from './db/tls.ts';
 import { StartError } from './errors.ts';
 import { createEventBus, type EventBus } from './events/bus.ts';
 import { postgresTransport, redisTransport } from './events/transports.ts';
@@ -27,7 +28,9 @@ export async function openServices(config: Config): Promise<Services> {
   const { REDIS_URL = 'none' } = config;
   const redis = REDIS_URL === 'none' ? null : await connectRedis(REDIS_URL);
   const options = { poolSize: config.DATABASE_POOL_SIZE, prepare: config.DATABASE_PREPARE };
-  const url = withSchemasOf(config.DATABASE_DIRECT_URL, requireDatabaseUrl(config));
+  const url = await withOfferedTls(
+    withSchemasOf(config.DATABASE_DIRECT_URL, requireDatabaseUrl(config)),
+  );
   const db: Database = openDatabase(
     url,
     options,

@@ -94,6 +94,15 @@ test('a failure is tried again with growing pauses, and then kept with its error
   assert.deepEqual([done.state, done.attempts, done.error], ['done', 5, null]);
 });
 
+test("pg-boss's own jobs are not listed", async () => {
+  const { boss } = await jobs.engine();
+  await boss.createQueue('__pgboss__send-it');
+  const id = await boss.send('__pgboss__send-it');
+  assert.equal(await findJob(started, id), null);
+  assert.doesNotMatch(JSON.stringify(await listJobs(started, { limit: 50 })), /pgboss/);
+  await boss.deleteJob('__pgboss__send-it', id);
+});
+
 test('input is checked as it will be stored, and a job must be listed', async () => {
   await assert.rejects(db.enqueue(note, { text: 1 }), /expected string/);
   await assert.rejects(db.enqueue(dated, new Date()), /expected date, received string/);

@@ -112,6 +112,16 @@ test('TLS sends the server name, and checks the certificate', needsRedis, async 
   await assert.rejects(connectRedis(`rediss://127.0.0.1:${port}`), /does not match/);
 });
 
+test('a private CA and a password with a plus sign can be in the query', needsRedis, async (t) => {
+  const port = await serve(t, secure, ['requirepass a+b']);
+  tls.setDefaultCACertificates([]);
+  t.after(() => tls.setDefaultCACertificates([readFileSync(cert)]));
+  const url = `rediss://localhost:${port}?password=a+b`;
+  await assert.rejects(connectRedis(url), /certificate/);
+  assert.equal(await ask(`${url}&sslrootcert=${cert}`, 'ping'), 'PONG');
+  await assert.rejects(connectRedis(`${url}&sslrootcert=/absent`), /sslrootcert in REDIS_URL/);
+});
+
 test('a TLS cluster whose nodes announce IP addresses', needsRedis, async (t) => {
   const cluster = [
     'cluster-enabled yes',

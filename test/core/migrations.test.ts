@@ -176,3 +176,33 @@ test("a history with Flyway's other kinds of row is taken over", async () => {
   assert.deepEqual(await db.migrate(), ['V5__undone.sql']);
   assert.equal((await db.history()).at(-1).installed_rank, 8);
 });
+
+test('a role that one migration sets does not last into the next', async () => {
+  const db = await project({
+    'V1__a.sql': 'set role pg_monitor',
+    'V2__b.sql': 'set session authorization pg_monitor; create temp table t ()',
+    'V3__c.sql': 'set role pg_monitor',
+    'V3__c.sql.conf': 'executeInTransaction=false',
+    'V4__d.sql': 'create table who as select current_user = session_user as is_same, current_user',
+  });
+  await db.migrate();
+  const { username } = new URL(db.direct);
+  assert.deepEqual(await db.sql('select * from who'), [{ is_same: true, current_user: username }]);
+});
+
+test('after a repair, an applied repeatable migration may be renamed or deleted', async () => {
+  const view = 'create or replace view v as select 1';
+  const db = await project({ 'V1__a.sql': 'select', 'R__old.sql': view, 'R__gone.sql': 'select' });
+  await db.migrate();
+  for (const name of ['R__old.sql', 'R__gone.sql']) db.remove(name);
+  db.write({ 'R__new.sql': view });
+  await assert.rejects(db.migrate(), /R__old.sql was applied.*repair/);
+  assert.deepEqual(await db.repair(), ['R__gone.sql', 'R__old.sql']);
+  assert.deepEqual(await db.migrate(), ['R__new.sql']);
+  assert.equal((await db.history()).filter(({ type }) => type === 'DELETE').length, 2);
+
+  db.remove('V1__a.sql');
+  db.write({ 'V2__b.sql': 'select' });
+  assert.deepEqual(await db.repair(), []);
+  await assert.rejects(db.migrate(), /V1__a.sql was applied/);
+});

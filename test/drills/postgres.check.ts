@@ -123,6 +123,15 @@ test('Postgres with a private CA is trusted through sslrootcert, and only so', a
   await assert.rejects(migrate(trusting('absent')), /Cannot reach.*no such file.*absent.crt/);
   await assert.rejects(migrate(trusting('ca').replace('localhost', '127.0.0.1')), /altnames/);
 
+  for (const mode of ['require', 'verify-full&sslrootcert=system'])
+    await assert.rejects(migrate(url.replace('verify-full', mode)), unknown);
+  const preferring = await startApp({
+    DATABASE_URL: url.replace('verify-full', 'prefer'),
+    REDIS_URL: 'none',
+  });
+  const isEncrypted = 'select from pg_stat_ssl where pid = pg_backend_pid() and ssl';
+  assert.equal(await preferring.db.query.count(isEncrypted), 1);
+
   const app = await startApp({ DATABASE_URL: trusting('ca'), REDIS_URL: 'none' });
   await app.events.ready();
   await assertLivesIn(app, `${server}/postgres`, 'shop');

@@ -13,9 +13,14 @@ export const AS_NOBODY = isRoot
   : [];
 
 export async function provide(path, debianPackage) {
-  if (!existsSync(path)) await aptGet(debianPackage);
-  assert.ok(existsSync(path), `This drill needs Debian 12's ${debianPackage}`);
+  assert.equal(await lacks(path, debianPackage), false);
   return path;
+}
+
+/** For a test's `skip`: why it cannot run, or false. As root, a Debian package is installed. */
+export async function lacks(path, debianPackage) {
+  if (!existsSync(path)) await aptGet(debianPackage);
+  return !existsSync(path) && `it needs Debian 12's ${debianPackage}`;
 }
 
 /** Runs a server on a free port, in a folder of its own. `prepare` returns its command. */

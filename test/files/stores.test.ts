@@ -179,6 +179,26 @@ test('a download goes on where it was when S3 has dropped the connection', async
   assert.equal(ranges.length, 2);
 });
 
+test('a 404 for deleting what is gone is no failure, and a session token is signed', async (t) => {
+  t.after(() => delete s3.meddle);
+  const app = await beside({ FILES_URL: `${s3.urlOf('first')}&sessionToken=a+b/c=` });
+  const [user, tokens] = [await app.newUser(), []];
+  const { scan } = await newPaper(user);
+  s3.meddle = ({ headers }) => void tokens.push(headers['x-amz-security-token']);
+  await mustPut(user, scan, 'bytes');
+  assert.deepEqual(tokens, ['a+b/c=']);
+
+  await user.delete(scan);
+  for (const [code, left] of [
+    ['NoSuchBucket', 1],
+    ['NoSuchKey', 0],
+  ]) {
+    s3.meddle = (_, reply) => reply.writeHead(404).end(`<Code>${code}</Code>`);
+    await app.cleanUp();
+    assert.equal((await run(`select from stored_files where state = 'dropped'`)).length, left);
+  }
+});
+
 test("the test's own signer gives the signature of the example in S3's documentation", () => {
   const headers = {
     host: 'examplebucket.s3.amazonaws.com',
@@ -203,6 +223,7 @@ test('FILES_URL names an address, and a bad one stops the start without showing 
   for (const [rest, address] of [
     ['docs', 'https://docs.s3.us-east-1.amazonaws.com/'],
     ['my.docs?region=eu-west-1', 'https://s3.eu-west-1.amazonaws.com/my.docs/'],
+    ['docs?endpoint=https://a.example:9000&forcePathStyle=false', 'https://docs.a.example:9000/'],
     ['docs?region=cn-north-1', 'https://docs.s3.cn-north-1.amazonaws.com.cn/'],
     ['docs/?endpoint=https%3A%2F%2Fa.example%2Fs3%2F&region=auto', 'https://a.example/s3/docs/'],
   ]) {

@@ -6,7 +6,7 @@ import { scratchFolder } from '../support/stores.ts';
 // These settings need neither a daemon nor namespaces.
 Object.assign(process.env, { STORAGE_DRIVER: 'vfs', BUILDAH_ISOLATION: 'chroot' });
 
-const BASE = 'localhost/node-stand-in:24';
+const BASE = `localhost/node-stand-in:${process.versions.node}`;
 const IMAGE = 'localhost/app-check';
 
 const output = (command, args) =>
@@ -14,13 +14,23 @@ const output = (command, args) =>
 
 export const buildah = (...args) => output('buildah', args);
 
-export function buildImage() {
-  if (!buildah('images').includes(BASE.split(':')[0])) buildStandIn();
-  // Behind a registry mirror or a proxy, npm in the build needs this machine's certificates.
-  const { NODE_EXTRA_CA_CERTS: certificates } = process.env;
-  const mounts = certificates ? ['--volume', `${certificates}:/etc/extra-ca.crt:ro`] : [];
-  buildah('bud', '--pull-never', '--build-arg', `BASE=${BASE}`, ...mounts, '--tag', IMAGE, '.');
-  return IMAGE;
+// Behind a registry mirror or a proxy, npm in the image needs this machine's certificates.
+const { NODE_EXTRA_CA_CERTS } = process.env;
+export const CERTIFICATES = NODE_EXTRA_CA_CERTS
+  ? ['--volume', `${NODE_EXTRA_CA_CERTS}:/etc/extra-ca.crt:ro`]
+  : [];
+
+export function buildImage(folder, stage = undefined) {
+  if (!buildah('images', '--format={{.Name}}:{{.Tag}}').includes(BASE)) buildStandIn();
+  const tag = `${IMAGE}:${stage ?? 'app'}`;
+  const flags = [
+    '--build-arg',
+    `BASE=${BASE}`,
+    ...CERTIFICATES,
+    ...(stage ? ['--target', stage] : []),
+  ];
+  buildah('bud', '--pull-never', ...flags, '--tag', tag, folder);
+  return tag;
 }
 
 /** What the Dockerfile needs of Node's slim image: a minimal Debian, Node 24, npm and a `node` user. */

@@ -1,35 +1,34 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { parse, stringify } from 'yaml';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { buildIn, packagedBuild } from '../../scripts/embedded/postgres-build.ts';
 import { freePort, isListening, waitUntil } from '../../scripts/embedded/system.ts';
 import { AS_NOBODY, POSTGRES_15, provide, serve } from '../drills/servers.ts';
 import { launch } from '../support/processes.ts';
 import { scratchFolder } from '../support/stores.ts';
 
-/**
- * The compose file, as resolved beside a `.env` with this text. Debian's docker-compose is older
- * than the top-level `name`, an optional `env_file` and a default within a default, so those three
- * are worked out here.
- */
+const COMPOSE = [['docker-compose'], ['docker', 'compose']].find(([command, ...args]) =>
+  /^Docker Compose version/.test(spawnSync(command, [...args, 'version']).stdout ?? ''),
+);
+export const needsCompose = { skip: !COMPOSE && 'it needs Docker Compose 2, but no engine' };
+
+/** The compose file with every profile, as Compose resolves it beside a `.env` with this text. */
 export function resolveCompose(dotEnv = undefined) {
   const folder = scratchFolder();
-  const text = readFileSync('docker-compose.yml', 'utf8').replace(
-    /\$\{(\w+):-(\$\{[^}]*\})\}/g,
-    (_, name, fallback) =>
-      RegExp(`^${name}=.`, 'm').test(dotEnv ?? '') ? `\${${name}}` : fallback,
-  );
-  const { name, ...file } = parse(text);
-  for (const service of Object.values(file.services)) {
-    service.env_file &&= service.env_file
-      .filter((each) => dotEnv || each.required !== false)
-      .map(({ path }) => path);
-  }
-  writeFileSync(join(folder, 'docker-compose.yml'), stringify(file, { version: '1.1' }));
+  cpSync('docker-compose.yml', join(folder, 'docker-compose.yml'));
   if (dotEnv) writeFileSync(join(folder, '.env'), dotEnv);
+  const [command, ...args] = [...COMPOSE, '--profile', '*', 'config', '--format', 'json'];
   const options = { cwd: folder, encoding: 'utf8', env: { PATH: process.env.PATH } };
-  return parse(execFileSync('docker-compose', ['config'], options));
+  return JSON.parse(execFileSync(command, args, options));
+}
+
+export const databaseAt = ({ port }, password = 'app') =>
+  `postgres://app:${password}@127.0.0.1:${port}/app`;
+
+/** Runs the command of the service `postgres-roles`. */
+export function setUpRoles(server, { command, environment }) {
+  const line = command.join(' ').replace(/\/\S+\.sql/, (path) => resolve(`scripts${path}`));
+  server.exec(line, environment);
 }
 
 /** A cluster as the official image makes it: its user is the superuser, trusted on the socket. */

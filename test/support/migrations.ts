@@ -27,7 +27,7 @@ export async function project(files, route = (url) => url) {
     undo: () => migrations.undo(url, folder),
     info: () => migrations.info(url, folder),
     baseline: (version) => migrations.baseline(url, folder, version),
-    repair: () => migrations.repair(url),
+    repair: () => migrations.repair(url, folder),
     sql: (text) => sql(direct, text),
     history: () => sql(direct, 'select * from flyway_schema_history order by installed_rank'),
     tables: () => tablesIn(direct, 'public'),

@@ -68,7 +68,7 @@ export async function call(url, method, path, { token, json, headers } = {}) {
     signal: AbortSignal.timeout(60_000),
   });
   const text = await reply.text();
-  const isJson = /json/.test(reply.headers.get('content-type'));
+  const isJson = text !== '' && /json/.test(reply.headers.get('content-type'));
   return { status: reply.status, headers: reply.headers, text, body: isJson && JSON.parse(text) };
 }
 

@@ -3,11 +3,12 @@ import { text } from 'node:stream/consumers';
 import { SMTPServer } from 'smtp-server';
 
 /** A real SMTP server on loopback. `onMail` gets each message, decoded, and may delay or refuse it. */
-export async function startSmtp(onMail, port = 0) {
+export async function startSmtp(onMail, port = 0, options = {}) {
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS', 'AUTH'],
     disableReverseLookup: true,
-    async onData(stream, { envelope }, done) {
+    ...options,
+    async onData(stream, { envelope, hostNameAppearsAs: ehlo }, done) {
       const [head, ...body] = (await text(stream)).split('\r\n\r\n');
       const encoded = body.join('\n\n');
       const bytes = /encoding: base64/i.test(head)
@@ -20,7 +21,10 @@ export async function startSmtp(onMail, port = 0) {
           );
       const [link, token] = /^http\S+token=(\S+)/m.exec(bytes) ?? [];
       const to = envelope.rcptTo.map(({ address }) => address).join();
-      Promise.try(onMail, { to, head, text: String(bytes), link, token }).then(() => done(), done);
+      Promise.try(onMail, { to, ehlo, head, text: String(bytes), link, token }).then(
+        () => done(),
+        done,
+      );
     },
   });
   // A sender that is killed resets its connection.

@@ -1,5 +1,6 @@
 import pg from 'pg';
 import type { z } from 'zod';
+import { codeOf, messageOf, StartError } from '../errors.ts';
 import { columnTypes } from './column-types.ts';
 import { bind, type Parameters, renewStatement } from './named-parameters.ts';
 import {
@@ -35,6 +36,14 @@ function isOutdatedPlan(error: unknown): boolean {
   );
 }
 
+/** A prepared statement that is unknown, or known already, means that the session was another's. */
+function withAdvice(error: unknown): unknown {
+  if (!/^(26000|42P05)$/.test(codeOf(error) ?? '')) return error;
+  return new StartError(
+    `Postgres is behind a pooler that keeps no prepared statements, so set DATABASE_PREPARE=false: ${messageOf(error)}`,
+  );
+}
+
 const isWithheld = (row: unknown[]): boolean => row.every((value) => value === null);
 
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
@@ -48,7 +57,7 @@ export function createExecutor(send: Send, prepare = true) {
         types: columnTypes,
       });
     const { rows, rowCount, fields } = await attempt(prepare && !replan).catch((error: unknown) => {
-      if (!isOutdatedPlan(error)) throw error;
+      if (!isOutdatedPlan(error)) throw withAdvice(error);
       renewStatement(sql);
       return attempt(false);
     });

@@ -14,7 +14,7 @@ const NOT_UNIQUE = '23505';
 // Foreign key violations, serialization failures and deadlocks: a lost race.
 const LOST_RACE = /^(23503|40001|40P01)$/;
 const OUT_OF_REACH =
-  /^(08...|53...|57...|P100[128]|P1017|P20(24|28|37)|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/;
+  /^(08...|25006|53...|57...|P100[128]|P1017|P20(24|28|37)|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/;
 // pg gives these no code.
 const LOST_CONNECTION = /Connection terminated|timeout exceeded|Query read timeout|not queryable/;
 

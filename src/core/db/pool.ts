@@ -9,6 +9,9 @@ export interface PoolOptions {
   prepare?: boolean;
 }
 
+export const IS_READ_ONLY = `select where current_setting('transaction_read_only')::boolean`;
+const WROTE_TO_READ_ONLY = '25006';
+
 interface Lease {
   client?: pg.PoolClient;
   ended?: boolean;
@@ -23,6 +26,8 @@ type ConnectCallback = Parameters<pg.Pool['connect']>[0];
 export class SharedPool extends pg.Pool {
   readonly #leases = new AsyncLocalStorage<Lease>();
   readonly #kept: number;
+  /** The connections that were opened since one last turned out to be read-only. */
+  #current = new WeakSet<pg.PoolClient>();
 
   constructor(url: string, { poolSize }: PoolOptions) {
     const { connectionString, schemas } = readDatabaseUrl(url);
@@ -49,6 +54,13 @@ export class SharedPool extends pg.Pool {
     this.#kept = kept;
     // The pool has dropped the broken idle connection; with no listener the process would end.
     this.on('error', () => {});
+    // After a failover the old primary keeps its connections, and only new ones reach the new primary.
+    this.on('connect', (client) => {
+      this.#current.add(client);
+      client.connection.on('errorMessage', ({ code }: pg.DatabaseError) => {
+        if (code === WROTE_TO_READ_ONLY && this.#current.has(client)) this.#current = new WeakSet();
+      });
+    });
   }
 
   /** Opens the connections that it keeps. */
@@ -75,8 +87,19 @@ export class SharedPool extends pg.Pool {
     if (unopened > 0 && this.idleCount === 0 && this.totalCount >= this.#kept)
       void this.#open(unopened);
     if (!callback) return this.#lease();
-    super.connect(callback);
+    this.#checkOut().then(
+      (client) => callback(undefined, client, client.release),
+      (error: Error) => callback(error, undefined, () => {}),
+    );
     return undefined;
+  }
+
+  async #checkOut(): Promise<pg.PoolClient> {
+    for (;;) {
+      const client = await super.connect();
+      if (this.#current.has(client)) return client;
+      client.release(true);
+    }
   }
 
   /** One that fails is tried again when it is needed. */
@@ -87,7 +110,7 @@ export class SharedPool extends pg.Pool {
 
   async #lease(): Promise<pg.PoolClient> {
     const lease = this.#leases.getStore();
-    const client = await super.connect();
+    const client = await this.#checkOut();
     if (!lease || lease.client) return client;
 
     const release = client.release;

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { StartError } from '../errors.ts';
-import { withTlsByDefault } from './tls.ts';
+import { splitQuery, withRequiredTls } from './tls.ts';
 
 const SEARCH_PATH_OPTION = /(?<=^|\s)(?:-c\s*|--)search[_-]path=((?:\\.|\S)*)/gi;
 const MAX_NAME_BYTES = 63;
@@ -10,12 +10,11 @@ const MAX_NAME_BYTES = 63;
  * first, and a pooler refuses or drops the second.
  */
 export function readDatabaseUrl(url: string): { connectionString: string; schemas: string[] } {
-  const [, base, query] = /^([^?]*)\??(.*)$/s.exec(url) ?? [];
-  const parameters = new URLSearchParams(query);
+  const [base, parameters] = splitQuery(url);
   const options = parameters.get('options') ?? '';
   const path = [...options.matchAll(SEARCH_PATH_OPTION)].at(-1)?.[1]?.replace(/\\(.)/g, '$1');
   const schemas = [...parameters.getAll('schema'), ...namesInPath(path ?? '')].filter(Boolean);
-  if (!schemas.length) return { connectionString: withTlsByDefault(url), schemas };
+  if (!schemas.length) return { connectionString: withRequiredTls(url), schemas };
 
   const tooLong = schemas.find((name) => Buffer.byteLength(name) > MAX_NAME_BYTES);
   if (tooLong) {
@@ -24,7 +23,7 @@ export function readDatabaseUrl(url: string): { connectionString: string; schema
   parameters.delete('schema');
   parameters.set('options', options.replace(SEARCH_PATH_OPTION, '').trim());
   parameters.delete('options', '');
-  return { connectionString: withTlsByDefault(`${base}?${parameters}`), schemas };
+  return { connectionString: withRequiredTls(`${base}?${parameters}`), schemas };
 }
 
 /** Two URLs lead to one database, so the schemas that either names hold for both. */

@@ -2,8 +2,10 @@ import { once } from 'node:events';
 import pg from 'pg';
 import { z } from 'zod';
 import type { Database } from '../db/database.ts';
+import { IS_READ_ONLY } from '../db/pool.ts';
 import { isPooled } from '../db/pooler.ts';
 import { NAME_IN_SCHEMA, readDatabaseUrl } from '../db/schema.ts';
+import { withOfferedTls } from '../db/tls.ts';
 import { PROJECT_NAME } from '../project.ts';
 import { connectRedis, type RedisClient } from '../redis.ts';
 import type { Transport } from './bus.ts';
@@ -50,7 +52,7 @@ export function postgresTransport(db: Database, url: string): Transport {
     send,
     async listen(onMessage, onLost) {
       const client = new pg.Client({
-        connectionString: readDatabaseUrl(url).connectionString,
+        connectionString: readDatabaseUrl(await withOfferedTls(url)).connectionString,
         connectionTimeoutMillis: 3000,
         query_timeout: 3000,
       });
@@ -62,7 +64,12 @@ export function postgresTransport(db: Database, url: string): Transport {
         close();
         throw error;
       });
-      return { ping: () => client.query('select'), close };
+      // After a failover the old primary still answers, but notifications go to the new one.
+      async function ping(): Promise<void> {
+        const { rowCount } = await client.query(IS_READ_ONLY);
+        if (rowCount) throw new Error('Postgres is read-only');
+      }
+      return { ping, close };
     },
   };
 }

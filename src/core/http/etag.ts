@@ -37,6 +37,9 @@ export function requireCurrent(request: FastifyRequest, record: object): void {
 }
 
 export function listsEtag(header: string, etag: string): boolean {
-  // A proxy that compresses replies marks their ETags as weak.
-  return header.split(',').some((each) => [etag, `W/${etag}`, '*'].includes(each.trim()));
+  return header.split(',').some((each) => {
+    // A proxy that compresses a reply marks its ETag as weak, or adds the coding to it.
+    const given = each.trim().replace(/^W\//, '');
+    return [etag, '*'].includes(given) || given.replace(/-(gzip|br|zstd|deflate)"$/, '"') === etag;
+  });
 }

@@ -29,7 +29,7 @@ async function allJobs({ jobs }: Services): Promise<string> {
         when state = 'failed' then 'failed' else 'done' end as state,
       retry_count + (started_on is not null)::int as attempts,
       coalesce(output ->> 'message', output #>> '{value,message}', output ->> 'value') as error
-    from ${(await jobs.engine()).schema}.job`;
+    from ${(await jobs.engine()).schema}.job where not starts_with(name, '__pgboss__')`;
 }
 
 export async function listJobs(
@@ -42,7 +42,7 @@ export async function listJobs(
 }
 
 export async function findJob(services: Services, id: string): Promise<JobRecord | null> {
-  const sql = `${await allJobs(services)} where id = :id`;
+  const sql = `${await allJobs(services)} and id = :id`;
   return services.db.query.first(JobRecord, sql, { id });
 }
 

@@ -1,6 +1,6 @@
 import type { FastifyBaseLogger } from 'fastify';
-import type { Job as Attempt } from 'pg-boss';
-import { messageOf } from '../errors.ts';
+import type { Job as Attempt, JobResult } from 'pg-boss';
+import { messageOf, PermanentError } from '../errors.ts';
 import type { Engine } from './engine.ts';
 
 export interface Task {
@@ -28,12 +28,11 @@ export async function startWorkers(
   for (const task of tasks) {
     const { name, concurrency = 1 } = task;
     for (let count = 0; count < concurrency; count++) {
-      const id = await boss.work<Stored>(
+      const id = await boss.work(
         name,
-        { pollingIntervalSeconds: 60 },
-        async ([attempt]) => {
-          if (attempt) await perform(task, attempt, log).finally(() => wake(name));
-        },
+        { pollingIntervalSeconds: 60, perJobResults: true },
+        (attempts: Attempt<Stored>[]) =>
+          Promise.all(attempts.map((each) => perform(task, each, log))).finally(() => wake(name)),
       );
       workers.push({ name, id });
     }
@@ -65,15 +64,21 @@ async function perform(
   task: Task,
   { id, data, retryCount, signal }: Attempt<Stored>,
   parentLog: FastifyBaseLogger,
-): Promise<void> {
+): Promise<JobResult> {
   const log = parentLog.child({ job: task.name, jobId: id, attempt: retryCount + 1 });
   const begun = performance.now();
   try {
     await task.perform(data?.input, { log, signal });
     log.debug({ ms: Math.round(performance.now() - begun) }, 'job done');
+    return { id, status: 'completed' };
   } catch (err) {
     log.error({ err }, 'job failed');
-    // pg-boss stores every property of an error, and a database's may hold a whole row.
-    throw new Error(messageOf(err).slice(0, 2000).replaceAll('\0', '').toWellFormed());
+    // Only the message is stored, as a database's error may hold a whole row.
+    const message = messageOf(err).slice(0, 2000).replaceAll('\0', '').toWellFormed();
+    return {
+      id,
+      status: err instanceof PermanentError ? 'deadletter' : 'failed',
+      output: { message },
+    };
   }
 }

@@ -1,5 +1,5 @@
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from '@prometheus-io/client';
 import type { FastifyInstance } from 'fastify';
-import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { type Route, route } from '../http/route.ts';
 import { tallyJobs } from '../jobs/records.ts';
 import { within } from '../timeout.ts';

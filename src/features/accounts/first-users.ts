@@ -7,7 +7,7 @@ import { inTransaction, type Services } from '../../core/services.ts';
 import { addFirstAdministrator } from './first-administrator.ts';
 import { hooksOf } from './hooks.ts';
 import { storedPassword } from './passwords.ts';
-import { createUser, fillCanonicalEmails } from './repository.ts';
+import { countAdministrators, createUser, fillCanonicalEmails } from './repository.ts';
 import { endSignIns } from './rights.ts';
 import type { User } from './schema.ts';
 
@@ -49,7 +49,9 @@ export const demoHint: ModelHandler = {
   },
 };
 
-export async function demoNote(services: Services): Promise<string> {
+export async function accountsNote(services: Services): Promise<string> {
+  if (!services.config.DEMO && (await countAdministrators(services.db, false)) === 0)
+    return 'There is no administrator. ADMIN_EMAIL and ADMIN_PASSWORD make one.';
   const users = await usableDemoUsers(services);
   const logins = users.map(({ login, password }) => `${login} / ${password}`);
   return logins.length ? `Demo accounts: ${logins.join(', ')}` : '';

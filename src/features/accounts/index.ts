@@ -4,7 +4,7 @@ import { accountModel, accountPages, signInMethodsModel } from './account-pages.
 import { activityRoutes } from './activity-routes.ts';
 import { apiTokenRoutes } from './api-token-routes.ts';
 import { cleanUp } from './clean-up.ts';
-import { addFirstUsers, demoHint, demoNote } from './first-users.ts';
+import { accountsNote, addFirstUsers, demoHint } from './first-users.ts';
 import { mailApi } from './mail-api.ts';
 import { mailModel, mailPages } from './mail-pages.ts';
 import { mailJobs } from './mails.ts';
@@ -54,5 +54,5 @@ export const accounts: Feature = {
   jobs: [...mailJobs, cleanUp],
   models: [accountModel, signInMethodsModel, demoHint, mailModel, registrationModel],
   start: addFirstUsers,
-  startNote: demoNote,
+  startNote: accountsNote,
 };

@@ -1,7 +1,7 @@
 import type { Database } from '../../core/db/database.ts';
 import type { Services } from '../../core/services.ts';
 import { type AccountHooks, dropHalfSignIns, logActivity } from '../accounts/index.ts';
-import { openSecret } from './encryption.ts';
+import { hasKey, openSecret } from './encryption.ts';
 import { hashOfRecoveryCode } from './recovery-codes.ts';
 import type { Status } from './schema.ts';
 import { stepOf } from './totp.ts';
@@ -71,6 +71,9 @@ export async function* exportFactor({ db }: Services, userId: string): AsyncGene
 /** The oldest secret is the first that a change of key leaves behind. */
 export async function warnOfLostKey({ db, config }: Services): Promise<string> {
   const oldest = await db.prisma.twoFactor.findFirst({ orderBy: { createdAt: 'asc' } });
-  if (!oldest || openSecret(config, oldest)) return '';
+  if (!oldest || openSecret(config, oldest))
+    return hasKey(config)
+      ? ''
+      : 'ENCRYPTION_KEY is not set, so nobody can switch on a second factor.';
   return 'ENCRYPTION_KEY does not open every two-factor secret. Those users need a recovery code to sign in.';
 }

@@ -18,6 +18,9 @@ export interface Step extends Work {
   closing: string;
 }
 
+// `reset all` leaves the role alone.
+const RESET = ['reset session authorization', 'reset role', 'reset all'];
+
 const SILENT = { info() {}, warn() {}, error() {} };
 
 /**
@@ -28,7 +31,7 @@ export async function apply(client: pg.Client, home: Home, step: Step): Promise<
   const { script, statements, inTransaction, opening, closing } = step;
   const path = `search_path = ${await searchPathFor(client, home.path)}`;
   const [before, after] = inTransaction
-    ? [[`set local ${path}`], ['reset all']]
+    ? [[`set local ${path}`], RESET]
     : await surroundingsWithoutTransaction(client, home, step, path);
 
   function up(builder: MigrationBuilder): void {
@@ -59,7 +62,7 @@ async function surroundingsWithoutTransaction(
   path: string,
 ): Promise<[before: string[], after: string[]]> {
   // The commit ends a transaction that the script began and left open.
-  if (!(await isPooled(client))) return [[`set ${path}`], ['commit', 'reset all']];
+  if (!(await isPooled(client))) return [[`set ${path}`], ['commit', ...RESET]];
   const hasSettings = statements.some(({ outline }) =>
     /^set (?!local|transaction|constraints)/.test(outline),
   );

@@ -65,6 +65,8 @@ export async function openHistory(client: pg.Client, schemas: string[] = []) {
     sqlToRecord: (script: Script, success = true): string =>
       sqlToAdd({ ...script, script: script.file, type: 'SQL', success }),
 
+    sqlToMarkDeleted: (entry: Entry): string => sqlToAdd({ ...entry, type: 'DELETE' }),
+
     sqlToBaseline: (version: string): string =>
       sqlToAdd({ ...BASELINE, version, checksum: null, success: true }),
 

@@ -12,6 +12,7 @@ export const FAULTS = {
   failed: 'is recorded as failed. Reverse what it left, then run `npm run db -- repair`.',
   edited: 'was edited after it was applied. Restore it, and make the change in a new migration.',
   missing: 'was applied, but its file is missing. Restore it.',
+  deleted: 'was applied, but its file is missing. Restore it, or run `npm run db -- repair`.',
   'out of order': 'is out of order: a later version is applied. Give it a higher version.',
 };
 
@@ -33,7 +34,8 @@ export function statusOfAll(allScripts: Script[], applied: Entry[]): Status[] {
       ? isAhead(entry, scripts, known)
       : firstAhead && installedRank > firstAhead.installedRank;
     if (cameWithNewerCode) return { file, state: 'ahead' };
-    return { file, state: success ? 'missing' : 'failed' };
+    if (!success) return { file, state: 'failed' };
+    return { file, state: version ? 'missing' : 'deleted' };
   });
   return [...withoutFile, ...scripts.map((script) => statusOf(script, applied))];
 }

@@ -2,6 +2,7 @@ import type pg from 'pg';
 import { messageOf, StartError } from '../../errors.ts';
 import { projectPath } from '../../project.ts';
 import { readDatabaseUrl } from '../schema.ts';
+import { withOfferedTls } from '../tls.ts';
 import { apply, invalidIndexes, type Step } from './apply.ts';
 import { type History, openHistory } from './history.ts';
 import { requireFresh } from './home.ts';
@@ -108,14 +109,18 @@ export async function baseline(
   });
 }
 
-/** Makes failed migrations pending again, and returns the names of their files. */
-export async function repair(url: string): Promise<string[]> {
-  return withHistory(url, async ({ applied, sqlToForget }, client) => {
+/** Makes failed migrations pending again, and forgets repeatable ones that have no file. Returns their names. */
+export async function repair(url: string, folder = MIGRATIONS_FOLDER): Promise<string[]> {
+  return withHistory(url, async ({ applied, sqlToForget, sqlToMarkDeleted }, client) => {
+    const statuses = statusOfAll(readScripts(folder), applied);
+    const deleted = applied.filter(({ script }) =>
+      statuses.some(({ file, state }) => file === script && state === 'deleted'),
+    );
     const failed = applied.filter(({ success }) => !success);
     const leftovers = failed.length ? await invalidIndexes(client) : [];
     if (leftovers.length) throw new StartError(leftovers.join('\n'));
-    await client.query(failed.map(sqlToForget).join(';'));
-    return failed.map(({ script }) => script);
+    await client.query([...failed.map(sqlToForget), ...deleted.map(sqlToMarkDeleted)].join(';'));
+    return [...failed, ...deleted].map(({ script }) => script);
   });
 }
 
@@ -123,7 +128,7 @@ async function withHistory<T>(
   url: string,
   work: (history: History, client: pg.Client) => Promise<T>,
 ): Promise<T> {
-  const { connectionString, schemas } = readDatabaseUrl(url);
+  const { connectionString, schemas } = readDatabaseUrl(await withOfferedTls(url));
   try {
     return await withLock(connectionString, async (client) =>
       work(await openHistory(client, schemas), client),

@@ -15,27 +15,35 @@ const Options = z.strictObject(
       .string()
       .regex(/^[\w-]+$/, 'must have a region such as eu-west-1')
       .default('us-east-1'),
+    sessionToken: z.string().min(1, 'must have a value for sessionToken').optional(),
+    forcePathStyle: z.stringbool('must have true or false for forcePathStyle').default(true),
   },
-  'takes only the parameters endpoint and region',
+  'takes only the parameters endpoint, region, sessionToken and forcePathStyle',
 );
 
 export const BucketUrl = z
   .string()
   .regex(FORM, 'must look like s3://KEY:SECRET@BUCKET?endpoint=URL&region=REGION')
   .transform((url) => {
-    const [, key = '', secret = '', name = '', query] = FORM.exec(url) ?? [];
-    return { url, key, secret, name, options: Object.fromEntries(new URLSearchParams(query)) };
+    const [, key = '', secret = '', name = '', query = ''] = FORM.exec(url) ?? [];
+    // A plus sign in a token is no space.
+    const options = Object.fromEntries(new URLSearchParams(query.replaceAll('+', '%2B')));
+    return { url, key, secret, name, options };
   })
   .transform(({ url, key, secret, name, options }, context) => {
     const { data, error } = Options.safeParse(options);
     for (const { message } of error?.issues ?? []) context.addIssue(message);
     if (!data) return z.NEVER;
-    const { endpoint, region } = data;
+    const { endpoint, region, sessionToken, forcePathStyle } = data;
+    const atEndpoint = forcePathStyle
+      ? `${endpoint}/${name}/`
+      : `${endpoint?.replace('://', `://${name}.`)}/`;
     return {
       url,
       /** What each object's URL begins with. It holds no secret. */
-      address: endpoint ? `${endpoint}/${name}/` : addressAtAws(name, region),
+      address: endpoint ? atEndpoint : addressAtAws(name, region),
       region,
+      sessionToken,
       accessKeyId: decodeLeniently(key),
       secretAccessKey: decodeLeniently(secret),
     };

@@ -30,6 +30,9 @@ export async function askS3(bucket: Bucket, request: S3Request): Promise<Incomin
       if (statusCode < 300) return reply;
       // Only the code: the rest may quote the key's id and the signed request.
       const [, reason = ''] = /<Code>(\w+)/.exec(await text(reply)) ?? [];
+      // AWS answers 204 to deleting what is gone, and some other stores 404.
+      if (request.method === 'DELETE' && statusCode === 404 && reason !== 'NoSuchBucket')
+        return reply;
       const isPassing = statusCode >= 500 || statusCode === 429 || reason === 'RequestTimeout';
       throw Object.assign(new Error(`${statusCode} ${reason}`), isPassing && { code: 'EAGAIN' });
     } catch (error) {
@@ -46,7 +49,7 @@ export function s3Failure(what: string, error: unknown): Error {
 
 // By node:http, since `fetch` keeps much of a streamed body in memory.
 async function send(
-  { address, region, accessKeyId, secretAccessKey }: Bucket,
+  { address, region, accessKeyId, secretAccessKey, sessionToken }: Bucket,
   { method, key, headers, body }: S3Request,
 ): Promise<IncomingMessage> {
   const signed = await new AwsV4Signer({
@@ -54,6 +57,7 @@ async function send(
     region,
     accessKeyId,
     secretAccessKey,
+    sessionToken,
     method,
     url: address + key,
     headers: { ...headers, 'x-amz-content-sha256': body?.sha256 ?? NO_BODY },
