@@ -34,3 +34,11 @@ alter table users
   add canonical_email text;
 
 create index users_by_canonical_email on users (canonical_email) where canonical_email is not null;
+
+-- Earlier formats kept no record. Only production has users but no demo account, or the user that ADMIN_EMAIL makes.
+insert into demo_ended select where exists (select from users) and (
+  not exists (select from users where demo)
+  or exists (
+    select from users where name = 'Administrator' and 'admin' = any(roles) and not demo and not exists (
+      select from account_activity where user_id = users.id and key = 'accounts.activity.account_created'))
+);

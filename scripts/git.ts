@@ -34,14 +34,6 @@ export function readBlobs(ids: string[]): Buffer[] {
   });
 }
 
-/** Those of these files that git could not bring back as they are. Outside a repository, that is all. */
-export function uncommittedAmong(paths: string[]): string[] {
-  const listOf = (...args: string[]) => new Set(tryGit(...args)?.split('\0'));
-  const committed = listOf('ls-tree', '-r', '-z', '--name-only', 'HEAD');
-  const changed = listOf('diff', '-z', '--name-only', '--relative', 'HEAD');
-  return paths.filter((path) => !committed.has(path) || changed.has(path));
-}
-
 export function requireCommitted(): void {
   const changes = tryGit('status', '--porcelain', '--untracked-files=normal', '--', '.');
   if (changes === null || !tryGit('ls-files', 'package.json'))

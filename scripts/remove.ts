@@ -1,12 +1,13 @@
 import { exitWithError, StartError } from '../src/core/errors.ts';
 import { needsOf, pathsOf, sourceOf, withNeeds } from './feature-files.ts';
-import { uncommittedAmong } from './git.ts';
+import { APP_FILE } from './feature-list.ts';
+import { tryGit } from './git.ts';
 import { statementsToDrop } from './shape/data.ts';
 import { packagesOf } from './shape/manifest.ts';
 import { originOf, recordOrigin } from './shape/origin.ts';
 import { save } from './shape/save.ts';
 import { requireRemovable, withoutFeatures } from './shape/take-out.ts';
-import { readApp, type Tree, textIn } from './tree.ts';
+import { changesBetween, isSameContent, readApp, readCommit, type Tree, textIn } from './tree.ts';
 
 const DISCARD = '--discard-uncommitted';
 const UNPROTECT = '--unprotect-accounts';
@@ -34,8 +35,20 @@ function remove(args: string[]): void {
   explainData(app, slugs);
 }
 
+/** The files that would lose something which git could not bring back. Outside a repository, it has nothing. */
+function uncommittedLosses(app: Tree, after: Tree): string[] {
+  const committed: Tree = tryGit('rev-parse', '--verify', 'HEAD') ? readCommit('HEAD') : new Map();
+  const linesIn = (tree: Tree, path: string) => new Set(textIn(tree, path).split(/\r?\n/));
+  return Object.keys(changesBetween(app, after)).filter((path) => {
+    if (!after.has(path)) return !isSameContent(app.get(path), committed.get(path));
+    // These only list the feature.
+    if (path === APP_FILE || path.startsWith('package')) return false;
+    return !linesIn(app, path).isSubsetOf(linesIn(after, path).union(linesIn(committed, path)));
+  });
+}
+
 function refuseLosses(app: Tree, after: Tree, slugs: string[], args: string[]): void {
-  const lost = uncommittedAmong([...app.keys()].filter((path) => !after.has(path)));
+  const lost = uncommittedLosses(app, after);
   // Whether anyone has enrolled is known only to each database, and production's is not at hand.
   const factor = slugs.find((slug) =>
     /accountHooks\b.*\bsecondFactor\b/s.test(sourceOf(app, slug)),

@@ -7,7 +7,7 @@ import { setFeatures } from './core/feature.ts';
 import { isLoopback } from './core/network.ts';
 import { parseRedisUrl } from './core/redis-url.ts';
 import type { AppOptions } from './core/server/create-app.ts';
-import { recordMode } from './core/server/demo-guard.ts';
+import { recordMode, refuseImpliedDemo } from './core/server/demo-guard.ts';
 import { prepareDrain } from './core/server/drain.ts';
 import { openJobs } from './core/server/jobs.ts';
 import { loggingOptions } from './core/server/logging.ts';
@@ -23,6 +23,7 @@ export function serve(config: Config, options: Partial<AppOptions> = {}): Promis
     await services.db.warmUp();
     dropStartGarbage();
     await listen(app, config);
+    await recordMode(services);
     await announce(app, config);
     await stopSignal();
     await drain();
@@ -51,7 +52,7 @@ async function withServices(
   for (const script of applied) console.log(`Applied ${script}`);
   const services = await openServices(config);
   try {
-    await recordMode(services);
+    await refuseImpliedDemo(services);
     await run(services);
   } finally {
     await closeServices(services);

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { readConfig } from '../../src/config.ts';
-import { recordMode } from '../../src/core/server/demo-guard.ts';
+import { recordMode, refuseImpliedDemo } from '../../src/core/server/demo-guard.ts';
 import { hashPassword } from '../../src/features/accounts/passwords.ts';
 import { clientOf, PASSWORD, startApp, statusOf } from '../support/app.ts';
 import { lastLinkTo } from '../support/sign-ins.ts';
@@ -81,13 +82,34 @@ test('an implied demo answers nobody who comes through a proxy, or by another na
 
 test('a database that has left the demo goes back only with DEMO=true', async () => {
   const started = await startApp({ DEMO: 'auto' });
-  const startAs = (changes) =>
-    recordMode({ ...started, config: { ...started.config, ...changes } });
+  async function startAs(changes) {
+    const services = { ...started, config: { ...started.config, ...changes } };
+    await refuseImpliedDemo(services);
+    await recordMode(services);
+  }
   await startAs({});
   await startAs({ DEMO: false, isDemoImplied: false });
   await assert.rejects(startAs({}), /has served outside the demo/);
   await startAs({ isDemoImplied: false });
   await startAs({});
+});
+
+test('the migration tells a database of production from one of the demo', async () => {
+  const first = { ADMIN_EMAIL: 'root@example.com', ADMIN_PASSWORD: PASSWORD };
+  const step = readFileSync('migrations/V9.23__accounts_guards.sql', 'utf8').split('\n\n').at(-1);
+  for (const [settings, rows] of [
+    [{}, 0],
+    [first, 1],
+    [{ ...first, DEMO: 'false' }, 1],
+  ])
+    assert.equal(await (await startApp(settings)).db.query.execute(step), rows);
+});
+
+test('a password that is long enough as typed does not count as short once composed', async () => {
+  const { visitor, signIn } = await startApp({ DEMO: 'false' });
+  const user = { name: 'A', email: 'a@example.com', password: 'rừngbiế'.normalize('NFD') };
+  assert.equal((await visitor.post('/api/auth/register', user)).status, 201);
+  assert.equal((await signIn(user.email, user.password.normalize())).email, user.email);
 });
 
 test('leaving the demo ends each short password, with its sessions, tokens and links', async () => {

@@ -17,7 +17,7 @@ async function deployment(t) {
     if (!beside && running.length > 0) {
       // As if the others had stopped a while ago.
       for (const { signInStore } of running.splice(0)) signInStore.close();
-      await sql(DATABASE_URL, 'update sign_in_store set seen_at = null');
+      await sql(DATABASE_URL, 'update sign_in_store set seen_at = to_timestamp(0)');
     }
     warn.mock.resetCalls();
     const instance = await startApp({ DATABASE_URL, REDIS_URL });
@@ -109,6 +109,12 @@ test('a newcomer with another store is refused while an instance runs', needsRed
   assert.equal((await production.visitor.get('/health/ready')).status, 200);
 
   production.signInStore.close();
+  // As format 2 leaves the record. Its connections are older than any newcomer.
+  await production.db.query.execute('update sign_in_store set seen_at = null');
+  const uptime = t.mock.method(process, 'uptime', () => 1);
+  await assert.rejects(start('none', { beside: true }), /running instance keeps/);
+  uptime.mock.restore();
+  await production.db.query.execute('update sign_in_store set seen_at = now()');
   assert.match((await start('none', { beside: true })).said, /has changed/);
 });
 

@@ -16,9 +16,14 @@ test('backups and files of settings are ignored by git, but for the example', ()
 test('remove deletes no uncommitted work, and no second factor, without its flag', async (t) => {
   const work = ['src/features/live/draft.ts', 'src/features/live/index.ts'];
   for (const path of work) writeFileSync(join(folder, path), '// Mine.\n', { flag: 'a' });
+  const readme = readFileSync(join(folder, 'README.md'), 'utf8');
+  writeFileSync(join(folder, 'README.md'), readme.replace('Server-sent events', 'My events'));
   const before = git(folder, 'status', '--porcelain');
   const refused = await npm(t, 'remove', 'live', 'two-factor');
-  assert.match(refused.output, /--discard-uncommitted.*draft.ts.*index.ts.*--unprotect-accounts/s);
+  assert.match(
+    refused.output,
+    /--discard-uncommitted.*README.md.*draft.ts.*index.ts.*--unprotect-accounts/s,
+  );
   assert.deepEqual([refused.status, git(folder, 'status', '--porcelain')], [1, before]);
   assert.equal((await npm(t, 'remove', 'live', '--discard-uncommitted')).status, 0);
   assert.equal(existsSync(join(folder, work[0])), false);

@@ -83,15 +83,28 @@ export async function claimStore(
       await lockUntilCommit(db, 'sign_in_store');
       const last = await readClaim(db);
       const joins = last !== null && (await isOwn(last));
-      if (joins || !last?.isFresh) return write(db, last, joins);
+      if (!last || joins) return write(db, last, joins);
+      // An instance of format 2 has no heartbeat, and shows only by its connections.
+      if (!last.seenAt && (await hasOlderConnections(db))) throw inUse(last);
+      if (!last.isFresh) return write(db, last, joins);
       first ??= last;
-      if (last.seenAt === first.seenAt) return null;
-      throw new StartError(
-        `A running instance keeps this database's sessions in ${last.place}, and this one would in another store. Give it the same REDIS_URL, or stop the others first.`,
-      );
+      if (last.seenAt !== first.seenAt) throw inUse(last);
+      return null;
     });
     if (claimed) return claimed;
   }
+}
+
+async function hasOlderConnections({ query }: Database): Promise<boolean> {
+  const sql = `select from pg_stat_activity where datname = current_database() and usename = session_user
+    and backend_type = 'client backend' and backend_start < now() - make_interval(secs => :uptime)`;
+  return (await query.count(sql, { uptime: process.uptime() })) > 0;
+}
+
+function inUse({ place }: Claim): StartError {
+  return new StartError(
+    `A running instance keeps this database's sessions in ${place}, and this one would in another store. Give it the same REDIS_URL, or stop the others first.`,
+  );
 }
 
 function placeOf(url: string): string {

@@ -34,15 +34,19 @@ export async function hasLeftDemo({ query }: Database): Promise<boolean> {
   return hasTable > 0 && (await query.count('select from demo_ended')) > 0;
 }
 
-/** Remembers that a database has served in production, where forgetting a setting must not undo that. */
+/** Forgetting a setting must not turn a database that has served in production into a demo. */
+export async function refuseImpliedDemo({ db, config }: Services): Promise<void> {
+  if (!config.isDemoImplied || !(await hasLeftDemo(db))) return;
+  throw new StartError(
+    'This database has served outside the demo. Give it its settings, or DEMO=true to open it to the demo passwords.',
+  );
+}
+
+/** For an app that has started, since one that is refused must change nothing. */
 export async function recordMode({ db, config }: Services): Promise<void> {
-  const { query } = db;
-  if (!config.DEMO)
-    await query.execute('insert into demo_ended default values on conflict do nothing');
-  else if (!config.isDemoImplied) await query.execute('delete from demo_ended');
-  else if (await hasLeftDemo(db)) {
-    throw new StartError(
-      'This database has served outside the demo. Set DEMO=false, or DEMO=true to make it a demo again.',
-    );
-  }
+  await db.query.execute(
+    config.DEMO
+      ? 'delete from demo_ended'
+      : 'insert into demo_ended default values on conflict do nothing',
+  );
 }

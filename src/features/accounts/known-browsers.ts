@@ -29,10 +29,13 @@ export async function rememberBrowser(context: PublicContext, userId: string): P
 }
 
 /** A name for this browser and user, or null if the user has never signed in with it. */
-export async function knownBrowserOf(context: PublicContext, userId = ''): Promise<string | null> {
+export async function knownBrowserOf(
+  context: PublicContext,
+  userId: string,
+): Promise<string | null> {
   const hash = hashOfBrowser(context);
   const sql = 'select from known_browsers where user_id = :userId and token_hash = :hash';
-  const isKnown = hash && userId && (await context.db.query.count(sql, { userId, hash }));
+  const isKnown = hash && (await context.db.query.count(sql, { userId, hash }));
   return isKnown ? `${userId} ${hash}` : null;
 }
 

@@ -15,7 +15,8 @@ export async function passwordClaim(
 ): Promise<Claim> {
   const accounts = await findAllByLogin(context.db, username);
   let [account] = accounts;
-  const browser = await knownBrowserOf(context, account?.id);
+  let browser: string | null = null;
+  for (const { id } of accounts) browser ??= await knownBrowserOf(context, id);
 
   // Where stored accounts share an address, the password tells which one is meant.
   async function opensOne(): Promise<boolean> {

@@ -60,7 +60,9 @@ export const Code = line(100).meta({
 
 const SHORTEST_PASSWORD = 8;
 
-export const isDemoPassword = (password: string): boolean => password.length < SHORTEST_PASSWORD;
+/** By its longest spelling, since accents that are typed apart give the same hash. */
+export const isDemoPassword = (password: string): boolean =>
+  password.normalize('NFKD').length < SHORTEST_PASSWORD;
 
 export const NewPassword = ({ DEMO }: Config) =>
   z
