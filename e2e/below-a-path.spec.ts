@@ -43,7 +43,7 @@ test('the whole app lives below the path of PUBLIC_URL', async ({ page, context 
   await page.goto(`${site}/account/email`);
   await signIn(page, 'john', 'below a path');
   await expect(page).toHaveURL(`${site}/account/email`);
-  expect((await context.cookies()).map(({ path }) => path)).toEqual(['/desk']);
+  expect(new Set((await context.cookies()).map(({ path }) => path))).toEqual(new Set(['/desk']));
 
   for (const href of await page.locator('nav a').evaluateAll((all) => all.map((a) => a.href))) {
     await page.goto(href);

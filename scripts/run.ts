@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { Environment } from '../src/config.ts';
-import { stopSignal } from '../src/core/server/stop-signal.ts';
+import { stopSignal } from '../src/core/server/shutdown.ts';
 
 /** Runs a command in this terminal, passes a stop signal on to it, and says whether it succeeded. */
 export async function run(

@@ -29,11 +29,12 @@ async function runTests(urls: { DATABASE_URL: string; REDIS_URL: string }): Prom
   const results: boolean[] = [];
   if (nodeTests.length) {
     // Drills and checks start whole servers, and would starve one another.
-    const concurrency = nodeTests.some((path) => path.endsWith('.check.ts')) ? 1 : 3;
+    const hasChecks = nodeTests.some((path) => path.endsWith('.check.ts'));
+    const concurrency = hasChecks ? 1 : 3;
     const flags = [
       '--test',
       `--test-concurrency=${process.env.TEST_CONCURRENCY ?? concurrency}`,
-      '--test-timeout=1500000',
+      `--test-timeout=${hasChecks ? 1_500_000 : 180_000}`,
       '--test-reporter=spec',
     ];
     results.push(await run(process.execPath, [...flags, ...nodeTests], env));

@@ -1,10 +1,9 @@
 import { isIP } from 'node:net';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
-import { signOfProduction } from './core/demo-mode.ts';
-import { loadEnvFile } from './core/env-file.ts';
+import { loadEnvFile, signOfProduction } from './core/environment.ts';
 import { StartError } from './core/errors.ts';
-import { keptSecret } from './core/kept-secret.ts';
+import { keptSecret } from './core/secrets.ts';
 
 const flag = z.stringbool('must be true or false');
 export const integer = (min: number, max: number) => {

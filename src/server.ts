@@ -8,10 +8,9 @@ import { isLoopback } from './core/network.ts';
 import { parseRedisUrl } from './core/redis-url.ts';
 import type { AppOptions } from './core/server/create-app.ts';
 import { recordMode, refuseImpliedDemo } from './core/server/demo-guard.ts';
-import { prepareDrain } from './core/server/drain.ts';
 import { openJobs } from './core/server/jobs.ts';
 import { loggingOptions } from './core/server/logging.ts';
-import { stopSignal } from './core/server/stop-signal.ts';
+import { prepareDrain, stopSignal } from './core/server/shutdown.ts';
 import { closeServices, directDatabaseUrl, openServices, type Services } from './core/services.ts';
 
 /** Migrates, listens, and returns once a stop signal has come and the app has drained. */

@@ -7,7 +7,6 @@ import { describe, test } from 'node:test';
 import { readConfig } from '../src/config.ts';
 import { MIGRATIONS_FOLDER, migrate } from '../src/core/db/migrations/run.ts';
 import { readScripts } from '../src/core/db/migrations/scripts.ts';
-import { lacks, POSTGRES_15 } from './drills/servers.ts';
 import {
   databaseAt,
   needsCompose,
@@ -16,6 +15,7 @@ import {
   startPostgres,
   startRedis,
 } from './image/compose.ts';
+import { lacks, POSTGRES_15 } from './support/servers.ts';
 import { scratchFolder, sql } from './support/stores.ts';
 
 const skip = needsCompose.skip || (await lacks(`${POSTGRES_15}/initdb`, 'postgresql-15'));

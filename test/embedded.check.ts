@@ -10,7 +10,7 @@ import { scratchFolder, sql } from './support/stores.ts';
 
 const USE_STORES = `
   import { withEmbedded } from './scripts/embedded/index.ts';
-  import { stopSignal } from './src/core/server/stop-signal.ts';
+  import { stopSignal } from './src/core/server/shutdown.ts';
   await withEmbedded({ DATA_DIR: process.env.DATA_DIR }, async (urls) => {
     const timer = setInterval(() => {}, 1000);
     console.log(JSON.stringify(urls));

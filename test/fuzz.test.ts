@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
+import { joinTags, splitTags, Tags } from '../src/collections/tags/schema.ts';
+import { within } from '../src/core/concurrency.ts';
 import { rewriteCode } from '../src/core/db/sql-text.ts';
 import { localPath } from '../src/core/http/urls.ts';
-import { joinTags, splitTags, Tags } from '../src/core/tags/schema.ts';
-import { within } from '../src/core/timeout.ts';
-import { readDay, readTimes } from '../src/core/transfer/dates.ts';
+import { readDay, readTimes } from '../src/lib/formats/dates.ts';
 import { startApp } from './support/app.ts';
 import { addExample, withPointers } from './support/examples.ts';
 import { sql } from './support/stores.ts';
@@ -168,7 +168,7 @@ test('generated fields in every form get no 500', async () => {
     'emails.0.value',
     'tags.0.x',
     '_version',
-    '_find',
+    '_redisplay',
     '__proto__',
     'constructor.0.a',
     'name.0.toString',

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { followExports } from '../scripts/merge/imports.ts';
+import { mendImports } from '../scripts/merge/imports.ts';
 import { mergeFile } from '../scripts/merge/index.ts';
 import { mergeLocks } from '../scripts/merge/lock.ts';
 import { mergeTrees } from '../scripts/merge/tree.ts';
@@ -179,11 +179,36 @@ test('an import follows its name to the file that declares it now', () => {
 import type { Shape } from '../../core/gone.ts';`,
   };
   const tree = new Map(Object.entries(files).map(([path, content]) => [path, { content }]));
-  followExports(tree);
+  mendImports(tree, new Map());
   assert.equal(
     tree.get('src/features/own/index.ts').content,
     `import { kept, lost } from '../../core/a.ts';
 import { moved as m } from '../../core/deep/b.ts';
 import type { Shape } from '../../core/deep/b.ts';`,
+  );
+});
+
+test("an edit follows its lines into a file that they have joined, and a feature's import takes the door", () => {
+  const small =
+    'export function small() {\n  const one = 1;\n  const two = 2;\n  return one + two;\n}\n';
+  const large = [...'abcdefghij'].map((name) => `export const ${name} = 0;\n`).join('');
+  const base = { 'src/core/small.ts': small, 'src/core/large.ts': large };
+  const { files, conflicts } = mergeAll(
+    base,
+    {
+      ...base,
+      'src/core/small.ts': small.replace('= 2', '= 3'),
+      'src/features/own/index.ts': "import { small } from '../../core/small.ts';\n",
+    },
+    {
+      'src/core/large.ts': large + small,
+      'src/core/index.ts': "export {\n  /** Adds, in short. */\n  small,\n} from './large.ts';\n",
+    },
+  );
+  assert.deepEqual([conflicts, files['src/core/small.ts']], [[], undefined]);
+  assert.equal(files['src/core/large.ts'], large + small.replace('= 2', '= 3'));
+  assert.equal(
+    files['src/features/own/index.ts'],
+    "import { small } from '../../core/index.ts';\n",
   );
 });

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { features } from '../src/app.ts';
 import { migrate } from '../src/core/db/migrations/run.ts';
-import { filesIn } from '../src/core/files.ts';
+import { filesIn } from '../src/core/project.ts';
 import { newDatabase, sql } from './support/stores.ts';
 
 const read = (...path) => readFileSync(join(...path), 'utf8');
@@ -24,22 +24,16 @@ const imports = [...importsOf].flatMap(([file, targets]) => targets.map((each) =
 
 // From the ground up. Any other single file of core is below them all.
 const LAYERS = [
-  [
-    'http',
-    'auth',
-    'db',
-    'events',
-    'jobs',
-    'demo-mode.ts',
-    'services.ts',
-    'mail.ts',
-    'redis.ts',
-    'rate-limit.ts',
-  ],
-  ['pages', 'projection'],
-  ['openapi', 'pointers', 'search', 'tags', 'transfer', 'feature.ts'],
-  ['server'],
-];
+  'http auth sessions db events jobs environment.ts services.ts mail.ts redis.ts rate-limit.ts',
+  'pages projection',
+  'openapi feature.ts',
+  'server',
+  'index.ts platform.ts',
+].map((names) => names.split(' '));
+const FLOORS = ['lib', 'core', 'collections', 'resources', 'features'];
+const DOORS = [...importsOf.keys()].filter((file) =>
+  /^src\/(core|collections|resources|lib\/formats)\/(index|platform)\.ts$/.test(file),
+);
 
 test('core knows no feature, features know only the index of what they need, src knows no script', () => {
   const featureOf = (path) => /^src\/features\/([^/]+)/.exec(path)?.[1];
@@ -70,14 +64,36 @@ test('no layer of core imports one above it', () => {
   );
 });
 
-test('core and accounts load nothing that serves only collections', () => {
-  const loaded = new Set(['src/core/server/create-app.ts', 'src/features/accounts/index.ts']);
-  for (const file of loaded) for (const target of importsOf.get(file) ?? []) loaded.add(target);
-  assert.ok(loaded.has('src/core/services.ts'));
+test('imports point down only, and the libraries know nothing of the app or of each other', () => {
+  const floorOf = (path) => FLOORS.indexOf(path.split('/')[1]);
+  const libraryOf = (path) => /^src\/lib\/([^/]+)\//.exec(path)?.[1];
+  const wrong = imports.filter(([file, target]) =>
+    libraryOf(file)
+      ? floorOf(target) !== 0 || (libraryOf(target) ?? libraryOf(file)) !== libraryOf(file)
+      : floorOf(file) >= 0 && floorOf(target) > floorOf(file),
+  );
+  assert.deepEqual(wrong, []);
+});
+
+test("above core, the template's code imports only through doors, whose exports are each explained", () => {
+  const partOf = (path) => /^src\/(features\/)?[^/]+/.exec(path)?.[0];
+  // The README lists the template's features. An app's own may also import the files that the docs show.
+  const isTemplates = (file) =>
+    /^src\/(collections|resources|features\/accounts)\//.test(file) ||
+    read('README.md').includes(`(docs/${/^src\/features\/([^/]+)/.exec(file)?.[1]}.md)`);
+  const outward = imports.filter(
+    ([file, target]) =>
+      isTemplates(file) && partOf(file) !== partOf(target) && !/features|generated/.test(target),
+  );
+  assert.ok(outward.length > 0);
   assert.deepEqual(
-    [...loaded].filter((file) => /^src\/core\/(search|tags|pointers|transfer)\//.test(file)),
+    outward.filter(([, target]) => !DOORS.includes(target)),
     [],
   );
+  for (const door of DOORS) {
+    const unexplained = read(door).match(/(?<!\*\/\n)^ {2}(type )?\w+,$|^export.*\w.*\} from/gm);
+    assert.deepEqual(unexplained, null, door);
+  }
 });
 
 test('no imports run in a circle, not even those of types', () => {

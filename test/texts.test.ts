@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { test } from 'node:test';
-import { filesIn } from '../src/core/files.ts';
 import { Language, translatorFor } from '../src/core/i18n.ts';
 import { formatDate } from '../src/core/pages/dates.ts';
+import { filesIn } from '../src/core/project.ts';
 
 const read = (...path) => readFileSync(join(...path), 'utf8');
 const flatten = (value, key) =>

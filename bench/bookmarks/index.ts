@@ -3,7 +3,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { withEmbedded } from '../../scripts/embedded/index.ts';
 import { exitWithError, StartError } from '../../src/core/errors.ts';
-import { stopSignal } from '../../src/core/server/stop-signal.ts';
+import { stopSignal } from '../../src/core/server/shutdown.ts';
 import { assets, importing, memory, throughput } from './measures.ts';
 import { onPostgres15 } from './postgres-15.ts';
 import { million, scale } from './scale.ts';

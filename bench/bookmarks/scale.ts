@@ -1,4 +1,4 @@
-import { cursorAfter, NEWEST_FIRST } from '../../src/core/db/paging.ts';
+import { encodeCursor, NEWEST_FIRST } from '../../src/core/db/paging.ts';
 import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
 import { type Collection, collection } from './collection.ts';
 import { drive, percentile, type Target } from './load.ts';
@@ -41,7 +41,7 @@ const LISTS: Cases = {
   'First page': ({ target }) => target('/api/bookmarks'),
   'Last page'({ target, rows }) {
     const { id, createdAt } = rows[50] ?? { id: '', createdAt: '' };
-    const cursor = cursorAfter([createdAt, id], NEWEST_FIRST.orderBy, NEWEST_FIRST);
+    const cursor = encodeCursor([createdAt, id], NEWEST_FIRST.orderBy, NEWEST_FIRST.orderBy);
     return target(`/api/bookmarks?cursor=${cursor}`, (row) => row.createdAt < createdAt);
   },
   'Common tag': tagged(TAGS.common),

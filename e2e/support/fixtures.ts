@@ -7,7 +7,7 @@ import { addUser, linksTo } from './backstage.ts';
 export { expect };
 
 export const test = base.extend({
-  // A script error, a CSP violation or a slip in a view fails whichever test meets it.
+  // A script error, a CSP violation or a template error fails whichever test meets it.
   page: async ({ page }, use) => {
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));

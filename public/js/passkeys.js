@@ -1,11 +1,4 @@
 // Asks the server for options, hands them to the authenticator, and sends its answer back.
-const ANSWER = [
-  'clientDataJSON',
-  'attestationObject',
-  'authenticatorData',
-  'signature',
-  'userHandle',
-];
 const REASONS = {
   NotAllowedError: 'cancelled',
   AbortError: 'cancelled',
@@ -14,15 +7,6 @@ const REASONS = {
 };
 
 class Refusal extends Error {}
-
-const toBytes = (text) =>
-  Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0));
-
-const toText = (bytes) =>
-  btoa(String.fromCharCode(...new Uint8Array(bytes)))
-    .replaceAll('+', '-')
-    .replaceAll('/', '_')
-    .replaceAll('=', '');
 
 async function post(url, body) {
   const reply = await fetch(url, {
@@ -42,17 +26,14 @@ async function runCeremony(form) {
     ...Object.fromEntries(new FormData(form)),
     rememberMe: document.querySelector('[name="rememberMe"]')?.checked,
   };
-  const publicKey = await post(form.dataset.optionsUrl, fields);
-  publicKey.challenge = toBytes(publicKey.challenge);
-  for (const each of [publicKey.user ?? [], publicKey.excludeCredentials ?? []].flat())
-    each.id = toBytes(each.id);
-
-  const { id, response } = await navigator.credentials[form.dataset.passkey]({ publicKey });
-  const parts = ANSWER.filter((name) => response[name]).map((name) => [
-    name,
-    toText(response[name]),
-  ]);
-  const { next } = await post(form.action, { ...fields, id, response: Object.fromEntries(parts) });
+  const options = await post(form.dataset.optionsUrl, fields);
+  const ceremony = form.dataset.passkey;
+  const publicKey =
+    ceremony === 'create'
+      ? PublicKeyCredential.parseCreationOptionsFromJSON(options)
+      : PublicKeyCredential.parseRequestOptionsFromJSON(options);
+  const { id, response } = (await navigator.credentials[ceremony]({ publicKey })).toJSON();
+  const { next } = await post(form.action, { ...fields, id, response });
   location.assign(next);
 }
 
@@ -78,4 +59,5 @@ function offer(form) {
   });
 }
 
-if (window.PublicKeyCredential) document.querySelectorAll('[data-passkey]').forEach(offer);
+if (window.PublicKeyCredential?.parseCreationOptionsFromJSON)
+  document.querySelectorAll('[data-passkey]').forEach(offer);

@@ -1,8 +1,8 @@
 // Written without views, texts or the app's styles, since any of them may be what is broken.
 import { readFileSync, statSync } from 'node:fs';
 import { escapeUTF8 as escaped } from 'entities';
-import type { Place } from '../../src/core/errors.ts';
 import { projectPath } from '../../src/core/project.ts';
+import type { Place } from '../../src/lib/source-error.ts';
 import type { Report } from './report.ts';
 
 const LINES_AROUND = 5;

@@ -11,7 +11,7 @@ import {
   type Settings,
 } from '../../src/config.ts';
 import { exitWithError, StartError } from '../../src/core/errors.ts';
-import { stopSignal } from '../../src/core/server/stop-signal.ts';
+import { stopSignal } from '../../src/core/server/shutdown.ts';
 import { withEmbedded } from '../embedded/index.ts';
 import { errorPageOf, PAGE_HEADERS } from './error-page.ts';
 import { answerFollower, followTag, outdatePages } from './follow.ts';

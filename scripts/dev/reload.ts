@@ -1,9 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { filesIn } from '../../src/core/files.ts';
 import { loadTexts } from '../../src/core/i18n.ts';
 import { bundleAssets } from '../../src/core/pages/assets.ts';
 import { loadTemplates, type TemplateOptions } from '../../src/core/pages/templates.ts';
-import { projectPath } from '../../src/core/project.ts';
+import { filesIn, projectPath } from '../../src/core/project.ts';
 import { outdatePages } from './follow.ts';
 import { strictTemplates } from './strict.ts';
 import { RELOADED, watchProject } from './watch.ts';

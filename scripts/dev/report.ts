@@ -1,8 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
-import { messageOf, type Place, SourceError, StartError } from '../../src/core/errors.ts';
-import { filesIn } from '../../src/core/files.ts';
-import { projectPath } from '../../src/core/project.ts';
+import { messageOf, StartError } from '../../src/core/errors.ts';
+import { filesIn, projectPath } from '../../src/core/project.ts';
+import type { Place } from '../../src/lib/source-error.ts';
+import { SourceError } from '../../src/lib/source-error.ts';
 
 /** An error as plain data, so that it can pass from the app's process to the one that watches it. */
 export interface Report {

@@ -1,11 +1,11 @@
-import { is, isBare, type Path, type Tree } from '../../src/core/pages/compiler/tree.ts';
 import { BLANK_ROW, type HelperOptions, helpers } from '../../src/core/pages/helpers.ts';
 import type { Model } from '../../src/core/pages/models.ts';
 import type { TemplateOptions } from '../../src/core/pages/templates.ts';
-import { suggestion, textSlip } from './slips.ts';
+import { is, isBare, type Path, type Tree } from '../../src/lib/handlebars/tree.ts';
+import { suggestion, translationError } from './template-errors.ts';
 
 /** What production would print as nothing, or as a bare key. */
-export class Slip extends Error {}
+export class TemplateError extends Error {}
 
 // Their arguments are printed. The others test or pass on theirs, which may well be absent.
 const PRINTING = new Set(['t', 'date', 'iso', 'encode', 'initial', 'hostOf', 'excerpt', 'concat']);
@@ -27,8 +27,8 @@ export const strictTemplates: TemplateOptions = {
 };
 
 function requireText(key: string, values?: Model): void {
-  const slip = textSlip(key, values);
-  if (slip) throw new Slip(slip);
+  const error = translationError(key, values);
+  if (error) throw new TemplateError(error);
 }
 
 function requireNames(
@@ -47,7 +47,7 @@ function requireNames(
       if (holds([root.form, root._r.query, BLANK_ROW], object)) return;
       const own = object instanceof Object ? Object.keys(object) : [];
       const hint = suggestion(name, own) || (own.length ? ` It has: ${own.join(', ')}.` : '');
-      throw new Slip(`{{${written}}}: its object has no "${name}".${hint}`);
+      throw new TemplateError(`{{${written}}}: its object has no "${name}".${hint}`);
     }
     object = Reflect.get(Object(object), name);
   }

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../src/core/errors.ts';
-import { compile, namesOf } from '../../src/core/pages/compiler/index.ts';
-import { type Call, is, nodesOf, parse, type Tree } from '../../src/core/pages/compiler/tree.ts';
 import { loadTemplates, templateName } from '../../src/core/pages/templates.ts';
-import { suggestion, templateSlip, textSlip } from './slips.ts';
+import { compile, namesOf } from '../../src/lib/handlebars/index.ts';
+import { type Call, is, nodesOf, parse, type Tree } from '../../src/lib/handlebars/tree.ts';
+import { includeError, suggestion, translationError } from './template-errors.ts';
 
 type Use = { helper: string; value: hbs.AST.Expression; counted: boolean };
 
@@ -45,28 +45,28 @@ export function viewFaults(folder: string): string[] {
     return [own, ...passed];
   }
 
-  function slipsOf(node: hbs.AST.Node, tree: Tree): (string | null)[] {
-    if (node.type === 'PartialStatement') return [partialSlip(node, tree)];
+  function errorsOf(node: hbs.AST.Node, tree: Tree): (string | null)[] {
+    if (node.type === 'PartialStatement') return [partialError(node, tree)];
     if (!isCall(node) && !is(node, 'BlockStatement')) return [];
     const [name, [first, second]] = [nameOf(node), node.params];
     if ((first || node.hash || is(node, 'SubExpression')) && !helperNames.includes(name)) {
       return [`There is no helper "${name}".${suggestion(name, helperNames)}`];
     }
     if (name === 'choices' && is(first, 'StringLiteral') && is(second, 'StringLiteral')) {
-      return second.value.split(' ').map((choice) => textSlip(first.value + choice));
+      return second.value.split(' ').map((choice) => translationError(first.value + choice));
     }
     return usesBy(node, []).map(({ helper, value, counted }) => {
       if (!is(value, 'StringLiteral') || !value.value) return null;
-      if (helper === 't') return textSlip(value.value, counted ? { count: 2 } : {});
-      return templateSlip(templateName(value.value), names);
+      if (helper === 't') return translationError(value.value, counted ? { count: 2 } : {});
+      return includeError(templateName(value.value), names);
     });
   }
 
   for (const [name, tree] of trees) {
     const file = `views/${name}.hbs`;
     const found = [...nodesOf(tree)].flatMap((node) =>
-      slipsOf(node, tree).flatMap((slip) =>
-        slip ? `${file}:${node.loc.start.line}: ${slip}` : [],
+      errorsOf(node, tree).flatMap((error) =>
+        error ? `${file}:${node.loc.start.line}: ${error}` : [],
       ),
     );
     faults.push(...new Set(found));
@@ -80,7 +80,7 @@ export function viewFaults(folder: string): string[] {
 }
 
 /** The app registers no partials, so only one that the view itself defines can be found. */
-function partialSlip(node: object, tree: Tree): string | null {
+function partialError(node: object, tree: Tree): string | null {
   const name = writtenAs(Reflect.get(node, 'name'));
   const defined = nodesOf(tree)
     .filter(({ type }) => type === 'DecoratorBlock')

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Settings } from '../../src/config.ts';
 import { exitWithError, StartError } from '../../src/core/errors.ts';
-import { stopSignal } from '../../src/core/server/stop-signal.ts';
+import { stopSignal } from '../../src/core/server/shutdown.ts';
 import { startPostgres } from './postgres.ts';
 import { findRedisServer, startRedis } from './redis.ts';
 import type { Server } from './server.ts';

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readFileSync, rmSync, writeFileSync } 
 import { join } from 'node:path';
 import { z } from 'zod';
 import { StartError } from '../../src/core/errors.ts';
-import { keptSecret } from '../../src/core/kept-secret.ts';
+import { keptSecret } from '../../src/core/secrets.ts';
 import { withLock } from './lock.ts';
 import { freePort, isAlive, isListening, succeeds, waitUntil } from './system.ts';
 import { type Command, hasUsers, holdOpen, spawnShared } from './users.ts';

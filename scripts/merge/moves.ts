@@ -1,15 +1,21 @@
-import { basename, dirname, join, relative } from 'node:path';
-import { edit, isSameContent, pathsIn, type Tree, textIn } from '../tree.ts';
+import { basename } from 'node:path';
+import { isSameContent, pathsIn, type Tree, textIn } from '../tree.ts';
 
 export type Moves = Map<string, string>;
 
 // Many files have one of these names, which then says nothing.
 const COMMON = /^(index|api|pages|schema|repository|routes)\./;
-const SPECIFIER = /(?<=(?:from |import[ (])['"])\.\.?\/[^'"]+/g;
 
-/** Where files of one tree are in the other, by their likeness. One may leave a stub in its place. */
+// Without imports, which change whenever a file moves.
+const linesIn = (tree: Tree, path: string): Set<string> =>
+  new Set(
+    textIn(tree, path)
+      .replace(/^import [^;]*;/gm, '')
+      .match(/\S.*\w.*/g),
+  );
+
+/** Where files of one tree are in the other, by their likeness. */
 export function movesBetween(before: Tree, after: Tree): Moves {
-  const linesIn = (tree: Tree, path: string) => new Set(textIn(tree, path).match(/\S.*\w.*/g));
   const likeness = (a: Set<string>, b: Set<string>) =>
     (2 * a.intersection(b).size) / (a.size + b.size || 1);
   const added = [...after.keys()]
@@ -35,20 +41,17 @@ export function movesBetween(before: Tree, after: Tree): Moves {
   return moves;
 }
 
-export const specifierOf = (importer: string, target: string): string =>
-  relative(dirname(importer), target).replace(/^(?!\.\.\/)/, './');
-
-/** Mends each import that leads nowhere since its target has moved, or the file that has it. */
-export function followMoves(tree: Tree, moves: Moves): void {
-  const origins = new Map([...moves].map(([from, to]) => [to, from]));
-  function mended(path: string, specifier: string): string {
-    if (tree.has(join(dirname(path), specifier))) return specifier;
-    const target = [path, origins.get(path) ?? path]
-      .map((each) => join(dirname(each), specifier))
-      .map((each) => moves.get(each) ?? each)
-      .find((each) => tree.has(each));
-    return target ? specifierOf(path, target) : specifier;
+/** For each source file that is gone, the file that has gained most of its lines, if one has. */
+export function joinsBetween(before: Tree, after: Tree): Moves {
+  const gains = pathsIn(after, /\.ts$/).map((to) => ({
+    to,
+    lines: linesIn(after, to).difference(linesIn(before, to)),
+  }));
+  const joins: Moves = new Map();
+  for (const from of pathsIn(before, /\.ts$/).filter((path) => !after.has(path))) {
+    const old = linesIn(before, from);
+    const home = gains.find(({ lines }) => old.intersection(lines).size > old.size / 2);
+    if (home) joins.set(from, home.to);
   }
-  for (const path of pathsIn(tree, /\.[cm]?[jt]s$/))
-    edit(tree, path, (text) => text.replace(SPECIFIER, (specifier) => mended(path, specifier)));
+  return joins;
 }

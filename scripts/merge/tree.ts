@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { type File, isSameContent, type Tree } from '../tree.ts';
-import { followExports } from './imports.ts';
+import { mendImports } from './imports.ts';
 import { mergeFile } from './index.ts';
-import { followMoves, type Moves, movesBetween } from './moves.ts';
+import { joinsBetween, type Moves, movesBetween } from './moves.ts';
 
 export interface MergedTree {
   tree: Tree;
@@ -33,22 +33,32 @@ export function mergeTrees(base: Tree, ours: Tree, theirs: Tree, source: string)
   ];
   const merged: MergedTree = { tree: new Map(is), conflicts: [], marked: {}, moves, skipped: [] };
   const deleted = foldersIn(was).difference(foldersIn(is));
+  const editedAndGone: string[] = [];
 
   for (const path of [...new Set([...was.keys(), ...wanted.keys()])].sort()) {
     const [before, mine, after] = [was.get(path), is.get(path), wanted.get(path)];
     if (mine && after)
       merged.tree.set(path, mergeBoth(merged, path, { before, mine, after }, source));
     else if (mine && isSameContent(before, mine)) merged.tree.delete(path);
-    else if (mine)
-      merged.conflicts.push(`${path}: you edited it, and ${source} deleted it. It is kept.`);
+    else if (mine) editedAndGone.push(path);
     else if (!after || isSameContent(before, after)) continue;
     // Code needs its new files. A language, say, that was deleted gets none.
     else if (before || (deleted.has(dirname(path)) && !/^(src|scripts|migrations)\//.test(path)))
       merged.skipped.push(path);
     else merged.tree.set(path, after);
   }
-  followMoves(merged.tree, new Map([...moves, ...ownMoves]));
-  followExports(merged.tree);
+
+  const joins = joinsBetween(was, wanted);
+  for (const path of editedAndGone) {
+    const [before, mine, home = ''] = [was.get(path), is.get(path), joins.get(path)];
+    const after = merged.tree.get(home);
+    if (mine && after) {
+      merged.tree.set(home, mergeBoth(merged, home, { before, mine, after }, source));
+      merged.tree.delete(path);
+      moves.set(path, home);
+    } else merged.conflicts.push(`${path}: you edited it, and ${source} deleted it. It is kept.`);
+  }
+  mendImports(merged.tree, new Map([...joins, ...moves, ...ownMoves]));
   return merged;
 }
 

@@ -12,7 +12,7 @@ export const isForward = (path: string): boolean => basename(path).startsWith('V
 
 /** Versioned migrations and their undo scripts, in order. */
 export const migrationsIn = (tree: Tree): string[] =>
-  pathsIn(tree, /^migrations\/(.*\/)?[VU]\d[^/]*\.sql$/i).sort((a, b) =>
+  pathsIn(tree, /^migrations\/(.*\/)?[VU]\d[^/]*\.(sql|ts)$/i).sort((a, b) =>
     compareVersions(versionOf(a), versionOf(b)),
   );
 

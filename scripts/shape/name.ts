@@ -1,9 +1,11 @@
-import { edit, pathsIn, type Tree } from '../tree.ts';
+import { edit, pathsIn, type Tree, textIn } from '../tree.ts';
 import { editManifest, LOCK, MANIFEST, manifestOf } from './manifest.ts';
 import { DOCS } from './passages.ts';
 import { takeOut } from './take-out.ts';
 
 const TEMPLATE_ONLY = ['scripts/template', 'test/template', '.packed'];
+// Read from the tree, so that an update knows which tests an earlier release gave the app.
+const OWN_TESTS = 'test/template/own-tests.txt';
 
 /** Whether it has never been renamed. */
 export const isTemplate = (tree: Tree): boolean => tree.has('scripts/template/create.js');
@@ -23,7 +25,8 @@ export function renamed(before: Tree, name: string): Tree {
 }
 
 function asApp(template: Tree, old: string, name: string): Tree {
-  const tree = takeOut(template, ['template'], TEMPLATE_ONLY);
+  const ownTests = textIn(template, OWN_TESTS).match(/^[^#\s].*/gm) ?? [];
+  const tree = takeOut(template, ['template'], [...TEMPLATE_ONLY, ...ownTests]);
   editManifest(tree, (manifest) => {
     for (const key of ['bin', 'files', 'description'] as const) delete manifest[key];
     manifest.private = true;
@@ -32,6 +35,8 @@ function asApp(template: Tree, old: string, name: string): Tree {
     text.replace(/ +"bin": \{\n +"[\w-]+": "scripts\/template.*\n +\},\n/, ''),
   );
   edit(tree, '.ci/run', (text) => text.replace(/^.*test:template.*\n/m, ''));
+  if (!manifestOf(tree).scripts?.['drill:quick'])
+    edit(tree, '.github/workflows/ci.yml', (text) => text.replace(/^ {2}drills:\n(.+\n)+\n/m, ''));
   edit(tree, '.gitignore', (text) => text.replace(/^\.packed\/\n/m, ''));
   for (const doc of pathsIn(tree, DOCS))
     edit(tree, doc, (text) => text.replace(new RegExp(`\\b${old}`, 'gi'), name));

@@ -1,28 +1,14 @@
+import { SourceError } from '../lib/source-error.ts';
+
 /** A failure that whoever runs the command can mend, so it is shown as one line with no stack. */
 export class StartError extends Error {}
 
 /** Thrown by a job, it fails the job at once, as another attempt would end the same way. */
 export class PermanentError extends Error {}
 
-export interface Place {
-  /** From the project's folder. */
-  file: string;
-  line?: number;
-}
-
-/** A fault in a view, a script or a file of texts, whose place no stack would show. */
-export class SourceError extends StartError {
-  /** Where it is, and then each view that included that one. */
-  readonly places: Place[];
-
-  constructor(reason: string, place: Place, options?: ErrorOptions) {
-    super(`${place.file}${place.line ? `:${place.line}` : ''}: ${reason}`, options);
-    this.places = [place];
-  }
-}
-
 export function exitWithError(error: unknown): never {
-  console.error(error instanceof StartError ? error.message : error);
+  const isExplained = error instanceof StartError || error instanceof SourceError;
+  console.error(isExplained ? error.message : error);
   process.exit(1);
 }
 

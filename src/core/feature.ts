@@ -4,7 +4,6 @@ import { parseSettings } from '../config.ts';
 import type { OwnerPrefix } from './auth/owner.ts';
 import type { Role } from './auth/roles.ts';
 import type { RouteGroup } from './auth/route-rules.ts';
-import type { AuthUser } from './auth/session.ts';
 import type { Database } from './db/database.ts';
 import { StartError } from './errors.ts';
 import type { Route } from './http/route.ts';
@@ -12,6 +11,7 @@ import type { Job } from './jobs/job.ts';
 import type { Model, ModelHandler } from './pages/models.ts';
 import type { Fill } from './pages/slots.ts';
 import type { Services } from './services.ts';
+import type { AuthUser } from './sessions/session.ts';
 
 /** All that a feature hands to core. Each `label` is the key of a text. */
 export interface Feature {

@@ -4,9 +4,9 @@ import type { FastifyRequest } from 'fastify';
 import i18next, { type i18n as I18n } from 'i18next';
 import Negotiator from 'negotiator';
 import { z } from 'zod';
-import { messageOf, SourceError } from './errors.ts';
-import { filesIn } from './files.ts';
-import { projectPath } from './project.ts';
+import { SourceError } from '../lib/source-error.ts';
+import { messageOf } from './errors.ts';
+import { filesIn, projectPath } from './project.ts';
 
 const translated = readdirSync(projectPath('locales')).filter((name) =>
   /^(?!en$)[a-z]{2,3}(-\w+)*$/.test(name),

@@ -5,7 +5,7 @@ import type { Config } from '../config.ts';
 import type { Database } from './db/database.ts';
 import { messageOf, PermanentError } from './errors.ts';
 import { isPrivate } from './network.ts';
-import { unseal } from './sealed.ts';
+import { unseal } from './secrets.ts';
 
 const Mail = z.object({ to: z.string(), subject: z.string(), text: z.string() });
 export type Mail = z.output<typeof Mail>;

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import { Line, overloaded } from './http/overload.ts';
-import { Problem } from './http/problem.ts';
+import { Semaphore } from './concurrency.ts';
+import { overloaded, Problem } from './http/problem.ts';
 import type { Services } from './services.ts';
 
 export interface Limit {
@@ -33,7 +33,7 @@ export async function forgetAttempts(services: Services, limit: Limit, who: stri
   await services.attemptCounts.forget(keyOf(limit, who));
 }
 
-const queues = new Map<string, Line>();
+const checks = new Semaphore({ running: 1, waiting: 64, refusal: overloaded });
 
 /**
  * Runs `check`, and counts it only if it says false. It is counted beforehand and taken back, so that
@@ -46,11 +46,7 @@ export async function limitFailures(
   check: () => boolean | Promise<boolean>,
 ): Promise<boolean> {
   if (!services.config.RATE_LIMIT) return check();
-  const key = keyOf(limit, who);
-  const queue = queues.get(key) ?? new Line({ running: 1, waiting: 64 });
-  queues.set(key, queue);
-  await new Promise((start, refuse) => queue.join(start) || refuse(overloaded()));
-  try {
+  return checks.run(keyOf(limit, who), async () => {
     const refund = await spendAttempt(services, limit, who);
     let failed = false;
     try {
@@ -59,8 +55,5 @@ export async function limitFailures(
     } finally {
       if (!failed) await refund();
     }
-  } finally {
-    queue.leave();
-    if (queue.isEmpty) queues.delete(key);
-  }
+  });
 }

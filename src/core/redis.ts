@@ -1,9 +1,9 @@
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import { within } from './concurrency.ts';
 import { messageOf, StartError } from './errors.ts';
 import { unavailable } from './http/problem.ts';
 import { PROJECT_NAME } from './project.ts';
 import { parseRedisUrl } from './redis-url.ts';
-import { within } from './timeout.ts';
 
 export type RedisClient = Redis | Cluster;
 

@@ -1,6 +1,4 @@
 import type { Config, Settings } from '../config.ts';
-import type { SessionStore } from './auth/session.ts';
-import { openSignInStore, type SignInStore } from './auth/sign-in-store.ts';
 import { type AttemptCounts, openAttemptCounts } from './db/attempt-counts.ts';
 import { type Database, openDatabase } from './db/database.ts';
 import { withSchemasOf } from './db/schema.ts';
@@ -11,13 +9,15 @@ import { postgresTransport, redisTransport } from './events/transports.ts';
 import { createJobQueue, type JobQueue } from './jobs/queue.ts';
 import { createMailer, type Mailer } from './mail.ts';
 import { connectRedis, type RedisClient } from './redis.ts';
+import { type CurrentStore, openCurrentStore } from './sessions/current-store.ts';
+import type { SessionStore } from './sessions/session.ts';
 
 export interface Services {
   config: Config;
   db: Database;
   redis: RedisClient | null;
   sessions: SessionStore;
-  signInStore: SignInStore;
+  currentStore: CurrentStore;
   attemptCounts: AttemptCounts;
   events: EventBus;
   jobs: JobQueue;
@@ -40,7 +40,7 @@ export async function openServices(config: Config): Promise<Services> {
   const events: EventBus = createEventBus(
     redis ? redisTransport(redis, REDIS_URL) : postgresTransport(db, directDatabaseUrl(config)),
   );
-  const signInStore = openSignInStore(db, redis, REDIS_URL);
+  const currentStore = openCurrentStore(db, redis, REDIS_URL);
   const jobs: JobQueue = createJobQueue(db, url);
   return {
     config,
@@ -50,15 +50,15 @@ export async function openServices(config: Config): Promise<Services> {
     jobs,
     mailer: createMailer(config, db),
     attemptCounts: openAttemptCounts(url, options),
-    signInStore,
-    sessions: signInStore.sessions(db),
+    currentStore,
+    sessions: currentStore.sessions(db),
   };
 }
 
 export async function closeServices(services: Services): Promise<void> {
-  const { db, redis, events, jobs, attemptCounts, signInStore } = services;
+  const { db, redis, events, jobs, attemptCounts, currentStore } = services;
   await jobs.close();
-  signInStore.close();
+  currentStore.close();
   events.close();
   redis?.disconnect();
   await Promise.all([db.close(), attemptCounts.close()]);
@@ -70,7 +70,7 @@ export function inTransaction<S extends Services, T>(
   work: (services: S) => Promise<T>,
 ): Promise<T> {
   return services.db.transaction((db) =>
-    work({ ...services, db, sessions: services.signInStore.sessions(db) }),
+    work({ ...services, db, sessions: services.currentStore.sessions(db) }),
   );
 }
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { readConfig } from '../../src/config.ts';
 import { recordMode, refuseImpliedDemo } from '../../src/core/server/demo-guard.ts';
-import { hashPassword } from '../../src/features/accounts/passwords.ts';
+import { hashPassword } from '../../src/features/accounts/passwords/hashing.ts';
 import { clientOf, PASSWORD, startApp, statusOf } from '../support/app.ts';
 import { lastLinkTo } from '../support/sign-ins.ts';
 

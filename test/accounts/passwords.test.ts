@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { dictionary } from '@zxcvbn-ts/language-common';
-import { hashPassword, isPasswordOf } from '../../src/features/accounts/passwords.ts';
+import { hashPassword, isPasswordOf } from '../../src/features/accounts/passwords/hashing.ts';
 
 const TYPED = 'mật khẩu x²';
 

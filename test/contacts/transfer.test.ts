@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import ICAL from 'ical.js';
-import { within } from '../../src/core/timeout.ts';
+import { within } from '../../src/core/concurrency.ts';
 import {
   decodeValue,
   escapeValue,

@@ -8,10 +8,10 @@ import { parseFields } from '../../scripts/generate/fields.ts';
 import { namesOf } from '../../scripts/generate/names.ts';
 import { pointerFiles } from '../../scripts/generate/templates/pointers.ts';
 import { viewFiles } from '../../scripts/generate/templates/views.ts';
-import { filesIn } from '../../src/core/files.ts';
-import { compile, toPlainFunction } from '../../src/core/pages/compiler/index.ts';
-import { parse } from '../../src/core/pages/compiler/tree.ts';
 import { helpers as coreHelpers } from '../../src/core/pages/helpers.ts';
+import { filesIn } from '../../src/core/project.ts';
+import { compile, toPlainFunction } from '../../src/lib/handlebars/index.ts';
+import { parse } from '../../src/lib/handlebars/tree.ts';
 import { anyContext, anyTemplate, modelFor, probes } from '../support/any-template.ts';
 
 // Handlebars complains of each inherited property that it hides.

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readDay, readTimes, sheetDate } from '../../src/core/transfer/dates.ts';
+import { readDay, readTimes, sheetDate } from '../../src/lib/formats/dates.ts';
 
 test('a day is read in each way that people and programs write it', () => {
   for (const text of [

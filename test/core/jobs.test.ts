@@ -7,7 +7,7 @@ import { route } from '../../src/core/http/route.ts';
 import { job, mailJob } from '../../src/core/jobs/job.ts';
 import { findJob, listJobs, retryJob } from '../../src/core/jobs/records.ts';
 import { createMailer } from '../../src/core/mail.ts';
-import { seal } from '../../src/core/sealed.ts';
+import { seal } from '../../src/core/secrets.ts';
 import { startApp } from '../support/app.ts';
 import { startSmtp } from '../support/smtp.ts';
 import { sql } from '../support/stores.ts';

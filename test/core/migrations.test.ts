@@ -206,3 +206,29 @@ test('after a repair, an applied repeatable migration may be renamed or deleted'
   assert.deepEqual(await db.repair(), []);
   await assert.rejects(db.migrate(), /V1__a.sql was applied/);
 });
+
+test('a migration in TypeScript reads and writes in one transaction, and is undone by `down`', async () => {
+  const fill = (end) => `export async function up(pgm) {
+    for (const { n } of await pgm.db.select('select n from a'))
+      await pgm.db.query('insert into a values ($1)', [n * 2]);
+    pgm.createTable('b', { id: 'int' });
+    ${end}
+  }`;
+  const db = await project({
+    'V1__a.sql': 'create table a as select 21 as n',
+    'V2__b.ts': fill(`pgm.sql('select 1 / 0');`),
+    'U2__b.ts': `export const down = (pgm) => pgm.dropTable('b');`,
+  });
+  await assert.rejects(db.migrate(), /V2__b.ts failed and was rolled back: division by zero/);
+  db.write({ 'V2__b.ts': fill('pgm.noTransaction();') });
+  await assert.rejects(db.migrate(), /executeInTransaction=false in V2__b.ts.conf/);
+  db.write({ 'V2__b.ts': fill('') });
+  assert.deepEqual(await db.start(), ['V2__b.ts']);
+  assert.deepEqual(await db.sql('select n from a order by n'), [{ n: 21 }, { n: 42 }]);
+  assert.deepEqual(await db.undo(), ['U2__b.ts']);
+  assert.deepEqual(await db.tables(), ['a', 'flyway_schema_history']);
+
+  await db.migrate();
+  db.write({ 'V2__b.ts': fill('// Edited.') });
+  await assert.rejects(db.migrate(), /V2__b.ts was edited/);
+});

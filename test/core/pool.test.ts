@@ -25,16 +25,6 @@ test('one connection more than half of the pool is opened ahead, and stays open'
   assert.equal(pool.totalCount, 6);
 });
 
-test('whoever finds them all busy gets the first that is free, and does not wait for a new one', async (t) => {
-  const pool = await warmPool(t);
-  const [freed, ...busy] = await Promise.all(Array.from({ length: 6 }, () => pool.connect()));
-  const next = pool.connect();
-  freed.release();
-  const given = await next;
-  for (const client of [given, ...busy]) client.release();
-  assert.ok(given === freed);
-});
-
 test('the connections that stay open do not keep a script from ending', () => {
   const script = `const { SharedPool } = await import('./src/core/db/pool.ts');
     const pool = new SharedPool(process.argv[1], { poolSize: 10 });

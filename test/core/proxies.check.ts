@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { test } from 'node:test';
 import { findOnPath } from '../../scripts/embedded/system.ts';
-import { AS_NOBODY, lacks, serve } from '../drills/servers.ts';
 import { startApp, urlOf } from '../support/app.ts';
 import { call } from '../support/processes.ts';
+import { AS_NOBODY, lacks, serve } from '../support/servers.ts';
 
 const MODULES = ['mpm_event', 'authz_core', 'filter', 'deflate', 'proxy', 'proxy_http'];
 

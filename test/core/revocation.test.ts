@@ -16,6 +16,22 @@ const sample = {
   name: 'sample',
   routes: [
     route('DELETE', '/api/sample', { handler: ({ user }) => void done.push(user.id) }),
+    route('DELETE', '/api/sample/sql', {
+      handler: async ({ db, user }) =>
+        void (await db.query.execute(`insert into outbox values (:id, 'late', '', '')`, user)),
+    }),
+    route('DELETE', '/api/sample/prisma', {
+      handler: async ({ db, user }) =>
+        void (await db.prisma.user.delete({ where: { id: user.id } })),
+    }),
+    route('DELETE', '/api/sample/bulk', {
+      lane: 'bulk',
+      handler: ({ user }) => void done.push(user.id),
+    }),
+    route('GET', '/api/sample/bulk', {
+      lane: 'bulk',
+      handler: async ({ db }) => void (await db.query.execute(WAIT)),
+    }),
     route('GET', '/api/sample/wait', {
       handler: async ({ db }) => void (await db.query.execute(WAIT)),
     }),
@@ -59,15 +75,21 @@ for (const [store, settings] of Object.entries({ default: {}, Postgres: { REDIS_
       }
     });
 
-    test("a request that waited for its caller's turn gains nothing", async (t) => {
-      const [user, lock] = [await newUser(), await hold(t)];
-      const running = user.get('/api/sample/wait');
-      await lock.awaitWaiters(1);
-      const waiting = user.delete('/api/sample');
-      await lock.awaitWaiters(1);
-      await sessions.removeAll(user.id);
-      await lock.release();
-      assert.deepEqual([(await running).status, (await waiting).status], [204, 401]);
+    test('a request that waited in a queue gains nothing', async (t) => {
+      for (const [ahead, path] of [
+        ['wait', 'sql'],
+        ['wait', 'prisma'],
+        ['bulk', 'bulk'],
+      ]) {
+        const [user, lock] = [await newUser(), await hold(t)];
+        const running = user.get(`/api/sample/${ahead}`);
+        await lock.awaitWaiters(1);
+        const waiting = user.delete(`/api/sample/${path}`);
+        await lock.awaitWaiters(1);
+        await sessions.removeAll(user.id);
+        await lock.release();
+        assert.deepEqual([(await running).status, (await waiting).status], [204, 401], path);
+      }
     });
 
     test('a transaction that waited for a lock is rolled back, with a sign-in or a token', async (t) => {

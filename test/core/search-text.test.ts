@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { domainToASCII, domainToUnicode } from 'node:url';
 import * as fc from 'fast-check';
-import { filesIn } from '../../src/core/files.ts';
+import { filesIn } from '../../src/core/project.ts';
 import { project } from '../support/migrations.ts';
 import { sql } from '../support/stores.ts';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AuthUser } from '../../src/core/auth/session.ts';
 import { newSession } from '../../src/core/auth/tokens.ts';
+import { AuthUser } from '../../src/core/sessions/session.ts';
 import { startApp } from '../support/app.ts';
 import { needsRedis } from '../support/stores.ts';
 

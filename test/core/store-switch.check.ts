@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { cpSync } from 'node:fs';
 import { test } from 'node:test';
 import { waitUntil } from '../../scripts/embedded/system.ts';
-import { redisSessions } from '../../src/core/auth/redis-sessions.ts';
-import { AuthUser } from '../../src/core/auth/session.ts';
 import { closeServices, openServices } from '../../src/core/services.ts';
+import { redisSessions } from '../../src/core/sessions/redis.ts';
+import { AuthUser } from '../../src/core/sessions/session.ts';
 import { clientOf, PASSWORD, startApp, statusOf } from '../support/app.ts';
 import { needsRedis, newDatabase, ownRedis, scratchFolder, sql } from '../support/stores.ts';
 
@@ -16,7 +16,7 @@ async function deployment(t) {
   return async (REDIS_URL, { beside = false } = {}) => {
     if (!beside && running.length > 0) {
       // As if the others had stopped a while ago.
-      for (const { signInStore } of running.splice(0)) signInStore.close();
+      for (const { currentStore } of running.splice(0)) currentStore.close();
       await sql(DATABASE_URL, 'update sign_in_store set seen_at = to_timestamp(0)');
     }
     warn.mock.resetCalls();
@@ -108,7 +108,7 @@ test('a newcomer with another store is refused while an instance runs', needsRed
   assert.equal(await statusOf(user), 200);
   assert.equal((await production.visitor.get('/health/ready')).status, 200);
 
-  production.signInStore.close();
+  production.currentStore.close();
   // As format 2 leaves the record. Its connections are older than any newcomer.
   await production.db.query.execute('update sign_in_store set seen_at = null');
   const uptime = t.mock.method(process, 'uptime', () => 1);

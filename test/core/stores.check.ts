@@ -3,8 +3,8 @@ import { test } from 'node:test';
 import { waitUntil } from '../../scripts/embedded/system.ts';
 import { openDatabase } from '../../src/core/db/database.ts';
 import { migrate } from '../../src/core/db/migrations/run.ts';
-import { lacks, startPgBouncer } from '../drills/servers.ts';
 import { startApp } from '../support/app.ts';
+import { lacks, startPgBouncer } from '../support/servers.ts';
 import { migratedDatabase, needsRedis, ownRedis, sql } from '../support/stores.ts';
 
 test('after a failover, the connections to the old primary are dropped', async () => {

@@ -4,16 +4,17 @@ import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { z } from 'zod';
+import { readingOf } from '../../src/collections/transfer/reading.ts';
+import { readRecordCsv } from '../../src/collections/transfer/record-csv.ts';
+import { tagsIn } from '../../src/collections/transfer/tag-lists.ts';
 import { Problem } from '../../src/core/http/problem.ts';
 import { openScratchFile } from '../../src/core/http/upload.ts';
-import { openTable } from '../../src/core/transfer/csv.ts';
-import { readJson } from '../../src/core/transfer/json.ts';
-import { findRecords } from '../../src/core/transfer/json-records.ts';
-import { readingOf } from '../../src/core/transfer/reading.ts';
-import { readRecordCsv } from '../../src/core/transfer/record-csv.ts';
-import { tagsIn } from '../../src/core/transfer/tag-lists.ts';
-import { openTextFile } from '../../src/core/transfer/text-file.ts';
-import { unpack } from '../../src/core/transfer/unpack.ts';
+import { openTable } from '../../src/lib/formats/csv.ts';
+import { UnreadableFile } from '../../src/lib/formats/entry.ts';
+import { readJson } from '../../src/lib/formats/json.ts';
+import { findRecords } from '../../src/lib/formats/json-records.ts';
+import { openTextFile } from '../../src/lib/formats/text-file.ts';
+import { unpack } from '../../src/lib/formats/unpack.ts';
 import { rowsOf, workbookOf, zipOf } from '../support/archives.ts';
 import { scratchFolder } from '../support/stores.ts';
 import { awkwardText } from '../support/transfer.ts';
@@ -48,6 +49,7 @@ const refusalOf = (bytes) =>
   entriesOf(bytes).then(
     () => 'none',
     (error) => {
+      if (error instanceof UnreadableFile) return error.message.split('.').at(-1);
       if (!(error instanceof Problem)) throw error;
       return (error.details.faults?.[0] ?? error).key.split('.').at(-1);
     },

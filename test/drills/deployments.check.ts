@@ -4,9 +4,15 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { freePort, waitUntil } from '../../scripts/embedded/system.ts';
 import { call, launch, tokenOf } from '../support/processes.ts';
+import {
+  POSTGRES_15,
+  provide,
+  serve,
+  startPgBouncer,
+  startPostgres15,
+} from '../support/servers.ts';
 import { sql, testSettings } from '../support/stores.ts';
 import { launchApp, recovers, statusAt, times } from './cast.ts';
-import { POSTGRES_15, provide, serve, startPgBouncer, startPostgres15 } from './servers.ts';
 
 async function assertSuitePasses(t, paths, env) {
   const run = launch(t, ['node', 'scripts/test.ts', ...paths], env);

@@ -8,9 +8,9 @@ import { migrate } from '../../src/core/db/migrations/run.ts';
 import { startApp } from '../support/app.ts';
 import { assertIndexesWhileAnotherWaits, project, tablesIn } from '../support/migrations.ts';
 import { assertLivesIn } from '../support/schemas.ts';
-import { newDatabase } from '../support/stores.ts';
+import { startPgBouncer, startPostgres15 } from '../support/servers.ts';
+import { newDatabase, sql } from '../support/stores.ts';
 import { times } from './cast.ts';
-import { startPgBouncer, startPostgres15 } from './servers.ts';
 
 async function pooler(t) {
   const { port } = await startPgBouncer(t);
@@ -29,6 +29,16 @@ test('through PgBouncer alone, starts take turns and leave nothing in its sessio
   await assert.rejects(db.migrate(), /rolled back: division by zero/);
   assert.deepEqual(await db.sql(LOCKS), []);
   assert.deepEqual(await db.sql(`select from pg_class where relpersistence = 't'`), []);
+});
+
+test('through PgBouncer, Postgres cancels a slow statement, and no timeout stays in its sessions', async (t) => {
+  const direct = await newDatabase();
+  const DATABASE_URL = (await pooler(t))(direct);
+  const { db } = await startApp({ DATABASE_URL, DATABASE_DIRECT_URL: direct });
+  const wait = (options) => db.query.execute('select pg_sleep(5.5)', {}, options);
+  await Promise.all([assert.rejects(wait(), { code: '57014' }), wait({ slow: true })]);
+  const settings = await times(8, () => sql(DATABASE_URL, 'show statement_timeout'));
+  assert.deepEqual(settings.flat(), Array(8).fill({ statement_timeout: '0' }));
 });
 
 test('through PgBouncer, CREATE INDEX CONCURRENTLY ends while a second instance waits', async (t) => {

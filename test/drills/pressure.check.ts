@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { waitUntil } from '../../scripts/embedded/system.ts';
-import { within } from '../../src/core/timeout.ts';
+import { within } from '../../src/core/concurrency.ts';
 import { call } from '../support/processes.ts';
 import { needsRedis, ownRedis, sql, testSettings } from '../support/stores.ts';
 import { has, keepCalling, launchApp, newUser, recovers, statusAt, times } from './cast.ts';

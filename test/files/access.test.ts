@@ -111,10 +111,11 @@ test('paused downloads hold no connection, are limited for each account, and end
   assert.ok(await waitUntil(() => db.poolUse().busy === 0, 10));
   const paused = [first, ...(await Promise.all(Array.from({ length: 9 }, pause)))];
   t.after(() => paused.map((reply) => reply.destroy()));
-  assert.equal((await user.get(large.scan)).status, 429);
+  const queued = user.get(large.scan);
   await assertHolds(user, small.scan, 'small');
   await assertHolds(other, others.scan, bytes);
 
   await signOut(user);
   for (const reply of paused) await assert.rejects(buffer(reply));
+  assert.equal((await queued).status, 401);
 });

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { test } from 'node:test';
+import { parse } from 'content-disposition';
 import * as fc from 'fast-check';
 import { assertInvalid } from '../support/app.ts';
 import { assertHolds, mustPut, put, startPapers } from './papers.ts';
@@ -115,9 +116,8 @@ test('a name in any script comes back, and is never a path or a header', async (
       ? user.put(scan, ...(await multipart('x', name)))
       : put(user, `${scan}?name=${encodeURIComponent(name)}`, 'x'));
     const header = (await user.get(scan)).headers['content-disposition'];
-    const [, encoded] =
-      /^attachment; filename="[ !#-[\]-~]+"; filename\*=UTF-8''([\w%!.~-]+)$/.exec(header);
-    assert.deepEqual([body.scan.name, decodeURIComponent(encoded)], [name, name]);
+    assert.match(header, /^attachment; [ -~]+$/);
+    assert.deepEqual([body.scan.name, parse(header).parameters.filename], [name, name]);
   });
   await fc.assert(property, { seed: 21, numRuns: 30 });
 

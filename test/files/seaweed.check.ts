@@ -4,7 +4,7 @@ import dns from 'node:dns';
 import { test } from 'node:test';
 import { AwsClient } from 'aws4fetch';
 import { findOnPath, freePort, waitUntil } from '../../scripts/embedded/system.ts';
-import { serve } from '../drills/servers.ts';
+import { serve } from '../support/servers.ts';
 import { assertHolds, mustPut, put, startPapers } from './papers.ts';
 import { MB } from './samples.ts';
 

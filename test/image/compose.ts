@@ -3,8 +3,8 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { buildIn, packagedBuild } from '../../scripts/embedded/postgres-build.ts';
 import { freePort, isListening, waitUntil } from '../../scripts/embedded/system.ts';
-import { AS_NOBODY, POSTGRES_15, provide, serve } from '../drills/servers.ts';
 import { launch } from '../support/processes.ts';
+import { AS_NOBODY, POSTGRES_15, provide, serve } from '../support/servers.ts';
 import { scratchFolder } from '../support/stores.ts';
 
 const COMPOSE = [['docker-compose'], ['docker', 'compose']].find(([command, ...args]) =>

@@ -1,7 +1,7 @@
 // Random templates and contexts, for comparing the compiler with Handlebars.
 import * as fc from 'fast-check';
 import Handlebars from 'handlebars';
-import { nodesOf } from '../../src/core/pages/compiler/tree.ts';
+import { nodesOf } from '../../src/lib/handlebars/tree.ts';
 
 const pick = fc.constantFrom;
 const joined = (...parts) => fc.tuple(...parts).map((each) => each.join(''));

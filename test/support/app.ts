@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { after } from 'node:test';
-import { Slip, strictTemplates } from '../../scripts/dev/strict.ts';
+import { strictTemplates, TemplateError } from '../../scripts/dev/strict.ts';
 import { buildApp } from '../../src/app.ts';
 import { migrate } from '../../src/core/db/migrations/run.ts';
 import { closeServices, directDatabaseUrl, openServices } from '../../src/core/services.ts';
@@ -10,11 +10,11 @@ import { migratedDatabase, testConfig } from './stores.ts';
 
 export const PASSWORD = 'a long password';
 
-// A slip in a view is a 500, and the silent log would not say why.
+// A template error is a 500, and the silent log would not say why.
 const strict = {
   templates: strictTemplates,
   showError(error) {
-    if (error.cause instanceof Slip) console.error(error.message);
+    if (error.cause instanceof TemplateError) console.error(error.message);
   },
 };
 

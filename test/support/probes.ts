@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { jsonSchemaOf } from '../../src/core/http/json-schema.ts';
+import { jsonSchemaOf } from '../../src/core/http/endpoint.ts';
 import { exampleOf } from '../../src/core/openapi/examples.ts';
 import { pointersIn, withPointers } from './examples.ts';
 import { sql } from './stores.ts';

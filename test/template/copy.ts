@@ -64,7 +64,7 @@ export async function succeed(t, folder, ...command) {
 }
 
 /** The tests that look at whichever features there are. */
-export const WATCHING_TESTS = ['access', 'texts', 'structure', 'core/openapi'].map(
+export const WATCHING_TESTS = ['access', 'texts', 'structure', 'openapi'].map(
   (name) => `test/${name}.test.ts`,
 );
 

@@ -1,4 +1,4 @@
-// Makes each slip and each edit under `npm run dev`, and watches a browser that is never told to reload.
+// Makes each template error and each edit under `npm run dev`, and watches a browser that is never told to reload.
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -23,7 +23,7 @@ function save(file, text) {
 }
 
 const FEATURE = `import { page } from '../../core/http/route.ts';
-import { view } from '../../core/pages/page.ts';
+import { view } from '../../src/core/pages/page.ts';
 
 export const trial = {
   name: 'trial',
@@ -120,16 +120,16 @@ test('npm run dev', async (t) => {
     await shows(/./, { at: at(17), text: /no uuid.*SELECT "public"."users"/s });
   });
 
-  await t.test('a slip in a view is a page, which goes when it is mended', async () => {
+  await t.test('a template error is a page, which goes when it is mended', async () => {
     await page.goto('/trial');
     const at = 'views/trial/index.hbs:3';
-    for (const [slip, heading] of [
+    for (const [mistake, heading] of [
       ['{{_r.user.nmae}}', 'Did you mean "name"?'],
       ['{{t "core.svae"}}', 'Did you mean "core.save"?'],
       ['{{#if a b=}}', 'Parse error'],
     ]) {
-      save('views/trial/index.hbs', `<h1>Slip</h1>\n<p>\n  ${slip}\n</p>\n`);
-      await shows(heading, { at, marked: slip });
+      save('views/trial/index.hbs', `<h1>Slip</h1>\n<p>\n  ${mistake}\n</p>\n`);
+      await shows(heading, { at, marked: mistake });
     }
     assert.equal((await page.request.get('/account')).status(), 200);
     const frame = read('views/_frame.hbs');

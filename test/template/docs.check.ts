@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { filesIn } from '../../src/core/files.ts';
+import { filesIn } from '../../src/core/project.ts';
 import { SETTINGS } from '../support/processes.ts';
 import { fencesOf } from './markdown.ts';
 

@@ -82,7 +82,7 @@ test('a dry run, a clash or a refusal writes nothing', async (t) => {
     'notes a:ref(users)': /no feature with records.*tickets/,
     'scans a:file? --import': /import takes no files/,
     'tickets --add due:date': /rows that exist would have no value/,
-    'contacts --add a:text?': /no generated migration/,
+    'contacts --add a:text?': /no src.*generated.json/,
   })) {
     const { status, output } = await attempt(t, folder, ...GENERATE, ...args.split(' '));
     assert.equal(status, 1, args);

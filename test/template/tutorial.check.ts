@@ -1,23 +1,13 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, waitUntil } from '../../scripts/embedded/system.ts';
 import { launch, launchServer } from '../support/processes.ts';
 import { needsRedis, scratchFolder } from '../support/stores.ts';
 import { freshCopy, OWN_SHELL } from './copy.ts';
-import { fencesOf } from './markdown.ts';
-
-function applyDiff(path, diff) {
-  const side = (mark) => diff.replace(new RegExp(`^\\${mark}.*\n`, 'gm'), '').replace(/^./gm, '');
-  const [before, after, text] = [side('+'), side('-'), readFileSync(path, 'utf8')];
-  assert.equal(text.split(before).length, 2, `${path} should hold this once:\n${before}`);
-  writeFileSync(
-    path,
-    text.replace(before, () => after),
-  );
-}
+import { fencesOf, writeFence } from './markdown.ts';
 
 const steps = fencesOf('docs/tutorial.md').flatMap((fence) =>
   fence.marks['after-recipes'] ? [...fencesOf('docs/recipes.md'), fence] : fence,
@@ -52,9 +42,7 @@ test('the tutorial and the recipes work as they are written', needsRedis, async 
   for (const { language, marks, code: written } of steps) {
     const code = written.replaceAll('8080', PORT);
     if (marks.file) {
-      const path = join(folder, marks.file);
-      mkdirSync(dirname(path), { recursive: true });
-      (language === 'diff' ? applyDiff : writeFileSync)(path, code);
+      writeFence(join(folder, marks.file), language, code);
     } else if (marks.server) {
       await server?.killAll('SIGINT');
       await server?.closed;

@@ -1,26 +1,41 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { tryGit } from '../../scripts/git.ts';
 import { call, launchServer, tokenOf } from '../support/processes.ts';
 import { scratchFolder } from '../support/stores.ts';
 import { freshCopy, git, OWN_SHELL, succeed, WATCHING_TESTS } from './copy.ts';
+import { fencesOf, writeFence } from './markdown.ts';
 
 const RELEASE = 'ddd831f';
 const skip = tryGit('cat-file', '-e', RELEASE) === null && `git's history lacks ${RELEASE}`;
 
-test(`a clone of ${RELEASE} with a help desk is updated, and opens its data folder`, {
+test(`a clone of ${RELEASE} with a help desk, the tutorial's feature and edits in core is updated, and opens its data folder`, {
   skip,
 }, async (t) => {
   const app = scratchFolder();
   execFileSync('git', ['clone', '-q', '.', app]);
   git(app, 'checkout', '-qB', 'main', RELEASE);
   const read = (path) => readFileSync(join(app, path), 'utf8');
+  // The tutorial writes its feature by hand before it first generates one.
+  for (const { marks, language, code } of fencesOf(join(app, 'docs/tutorial.md'))) {
+    if (marks.file) writeFence(join(app, marks.file), language, code);
+    if (code.includes('npm run generate')) break;
+  }
   for (const command of read('README.md').match(/^npm run generate .*/gm))
     await succeed(t, app, 'sh', '-c', command);
-  appendFileSync(join(app, 'src/core/rate-limit.ts'), '\n// Ours.\n');
+  // Of these files, the first has stayed, the second has moved, and the third has joined another.
+  const edits = {
+    'rate-limit.ts': ['core/rate-limit.ts', 'export interface Limit'],
+    'tags/schema.ts': ['collections/tags/schema.ts', 'export function joinTags'],
+    'web-url.ts': ['core/fields.ts', 'function isWebUrl'],
+  };
+  for (const [file, [, line]] of Object.entries(edits)) {
+    const path = `src/core/${file}`;
+    writeFileSync(join(app, path), read(path).replace(line, `// Ours.\n${line}`));
+  }
   git(app, 'add', '--all');
   git(app, 'commit', '-qm', 'Help desk');
 
@@ -41,9 +56,11 @@ test(`a clone of ${RELEASE} with a help desk is updated, and opens its data fold
   const source = freshCopy({ installed: false });
   const output = await succeed(t, app, 'npm', 'run', 'update', '--', '--from', source);
   assert.match(output, RegExp(`Taking ${RELEASE}.*New in CHANGELOG.md.*STRICT_API`, 's'));
-  assert.match(read('src/core/rate-limit.ts'), /\/\/ Ours\./);
+  for (const [file, line] of Object.values(edits))
+    assert.ok(read(`src/${file}`).includes(`// Ours.\n${line}`), file);
   await succeed(t, app, 'npm', 'run', 'check');
+  const inBrowser = ['e2e/stats.spec.ts', '--project=desktop'];
   const own = ['projects', 'tickets', 'comments'].map((name) => `test/${name}`);
-  await succeed(t, app, 'npm', 'test', '--', ...own, ...WATCHING_TESTS);
+  await succeed(t, app, 'npm', 'test', '--', ...own, ...WATCHING_TESTS, ...inBrowser);
   assert.deepEqual(await myData(), stored);
 });

@@ -38,9 +38,10 @@ function schema(plan: Plan): string {
   const inForm = entries((field) => field.inForm);
   return `${lines(
     `import { z } from 'zod';
-import { blankAsNull, checkbox, day, decimal, emailAddress, fromText, line, text, timestamps } from '../../core/fields.ts';
-import { filterBy } from '../../core/search/filters.ts';
-import { SearchQuery } from '../../core/search/search.ts';`,
+import { blankAsNull, checkbox, day, emailAddress, fromText, line, timestamps } from '../../../src/core/fields.ts';
+import { decimal, text } from '../types/plain.ts';
+import { filterBy } from '../../../src/collections/search/filters.ts';
+import { SearchQuery } from '../../../src/collections/search/search.ts';`,
     importsOf(plan, 'schema'),
   )}
 

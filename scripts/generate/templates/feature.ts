@@ -12,8 +12,8 @@ export function featureIndex(plan: Plan): string {
       : []),
   ];
   return `import type { Feature } from '../../core/feature.ts';
-import { allRecords } from '../../core/transfer/export.ts';
-import { recordTransfer } from '../../core/transfer/records.ts';
+import { allRecords } from '../../../src/collections/transfer/export.ts';
+import { recordTransfer } from '../../../src/collections/transfer/records.ts';
 import { ${one}Api } from './api.ts';
 import { ${one}Fills } from './fills.ts';
 import { ${one}Pages } from './pages.ts';

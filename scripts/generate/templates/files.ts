@@ -15,7 +15,7 @@ export function fileFieldFiles({ slug, one, One, fields }: Plan): Files {
   if (routes.length === 0) return {};
   return {
     [`src/features/${slug}/files.ts`]: `import type { Route } from '../../core/http/route.ts';
-import { fileRoutes } from '../files/index.ts';
+import { fileRoutes } from '../../../src/features/files/routes.ts';
 import { ${one} } from './repository.ts';
 import { ${One} } from './schema.ts';
 

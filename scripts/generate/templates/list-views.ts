@@ -31,7 +31,7 @@ function heading(plan: Plan): string {
   const actions =
     plan.transfer && !hasTags(plan)
       ? `<div class="actions">
-    <a href="/${slug}/import">{{t "core.import.title"}}</a>
+    {{includeTemplate "_collection/transfer-link" path="/${slug}"}}
     ${add}
   </div>`
       : add;

@@ -22,10 +22,10 @@ export function pageFiles(plan: Plan): Files {
     toForm ? `${name}: ${toForm(`${one}.${name}`)}` : [],
   );
   const code = `import { requireCurrent } from '../../core/http/etag.ts';
-import { page, type Route } from '../../core/http/route.ts';
-import { backPath } from '../../core/http/urls.ts';
-import { editForm } from '../../core/pages/forms.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import { page, type Route } from '../../../src/core/http/route.ts';
+import { backPath } from '../../../src/core/http/urls.ts';
+import { editForm } from '../../../src/core/pages/forms.ts';
+import { redirect, view } from '../../../src/core/pages/page.ts';
 import { ${one}, create${One}, delete${One}, list${Many}, update${One} } from './repository.ts';
 import { ${One}Form, ${One}Query } from './schema.ts';
 ${importsOf(plan, 'pages')}
@@ -36,6 +36,8 @@ export const ${one}Pages: Route[] = [
     query: ${One}Query,
     ${list},
   }),
+
+  page('GET', '/${slug}/new', { needsWrite: true, handler: () => view('${slug}/new') }),
 
   page('POST', '/${slug}/new', {
     transactional: true,
@@ -54,6 +56,7 @@ export const ${one}Pages: Route[] = [
   }),
 
   page('GET', '/${slug}/:id/edit', {
+    needsWrite: true,
     resolve: { ${one} },
     handler: ({ ${one} }) => view('${slug}/_edit', { ${one}, form: editForm(${one}${inForm.length ? `, { ${inForm} }` : ''}) }),
   }),

@@ -29,7 +29,7 @@ ${lines(...pointers.map(({ name, pointer }) => `${name}: ${targetOf(pointer?.fea
 };
 `,
     [`src/features/${slug}/fills.ts`]: `import type { Fill } from '../../core/pages/slots.ts';
-import { pointerFills, pointingHere } from '../../core/pointers/fills.ts';
+import { pointerFills, pointingHere } from '../../../src/collections/references/fills.ts';
 import { ${one}Pointers } from './pointers.ts';
 import { list${Many} } from './repository.ts';
 import { ${One}Query } from './schema.ts';

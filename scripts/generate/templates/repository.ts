@@ -28,11 +28,11 @@ async function read${One}(db: Database, ownerId: string, id: string): Promise<${
 }
 `;
   return `import type { Database } from '../../core/db/database.ts';
-import { NEWEST_FIRST, type Page } from '../../core/db/paging.ts';
-import { toDto } from '../../core/db/row-mapper.ts';
-import { ownedRecord } from '../../core/http/resolvers.ts';
-import { requirePointers } from '../../core/pointers/repository.ts';
-import { searchPage } from '../../core/search/search.ts';
+import { NEWEST_FIRST, type Page } from '../../../src/core/db/paging.ts';
+import { toDto } from '../../../src/core/db/row-mapper.ts';
+import { ownedRecord } from '../../../src/core/http/resolvers.ts';
+import { requirePointers } from '../../../src/collections/references/repository.ts';
+import { searchPage } from '../../../src/collections/search/search.ts';
 import { ${one}Pointers } from './pointers.ts';
 import { ${One}, type ${One}Changes, type ${One}Query, type New${One} } from './schema.ts';
 ${importsOf(plan, 'repository')}

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as fields from '../../../src/core/fields.ts';
-import { webUrl } from '../../../src/core/web-url.ts';
+import { webUrl } from '../../../src/core/fields.ts';
 import type { FieldType, Given } from './field.ts';
 import { valueField } from './value.ts';
 

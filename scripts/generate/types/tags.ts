@@ -1,4 +1,4 @@
-import { joinTags, TagLine } from '../../../src/core/tags/schema.ts';
+import { joinTags, TagLine } from '../../../src/collections/tags/schema.ts';
 import { clearTags } from '../../shape/data.ts';
 import {
   argumentsOf,

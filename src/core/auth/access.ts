@@ -1,11 +1,14 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { connectionLimit } from '../db/database.ts';
 import { notFound, Problem } from '../http/problem.ts';
-import { isSafeMethod } from '../http/safe-method.ts';
-import type { Services } from '../services.ts';
+import type { PublicContext } from '../http/route.ts';
+import { isSafeMethod } from '../http/urls.ts';
+import { inTransaction, type Services } from '../services.ts';
+import { SESSIONS } from '../sessions/session.ts';
 import type { AuthRequest, AuthToken } from './auth-request.ts';
-import { rejectCrossOrigin } from './cross-origin.ts';
-import { claims, findOwner } from './owner.ts';
-import { requireRecentSignIn } from './recent-sign-in.ts';
+import { requireRecentSignIn } from './auth-request.ts';
+import { rejectCrossOrigin } from './csrf.ts';
+import { findOwner, ownerKeys } from './owner.ts';
 import { addRoleVerifier } from './roles.ts';
 import { addTokens, renewSessionCookie } from './tokens.ts';
 
@@ -19,11 +22,9 @@ declare module 'fastify' {
   }
 }
 
-// On a busy instance every read waits a little, and asking twice for each would add to the load.
+// How long an answer of the AuthRequest is trusted. On a busy instance every request waits a little,
+// and asking twice for each would add to the load.
 const FRESH_FOR_MS = { read: 100, write: 25 };
-
-// Such a page is nothing but a form for a change.
-const FORM_PAGE = /^(?!\/api\/).*\/(new|edit)$/;
 
 /** Every route passes through here, and is closed unless it says `public`. */
 export async function addAccessControl(
@@ -39,23 +40,23 @@ export async function addAccessControl(
 
   app.addHook('onRequest', async (request, reply) => {
     const { staticFile, anyOwner } = request.routeOptions.config;
-    const isClaimed = claims.has(request.raw);
-    if (staticFile && !isClaimed) return;
+    const hasOwnerPrefix = ownerKeys.has(request.raw);
+    if (staticFile && !hasOwnerPrefix) return;
     request.auth = await authRequest(request);
     request.authAskedAt = performance.now();
-    if (isClaimed && !anyOwner && !request.is404) throw notFound();
+    if (hasOwnerPrefix && !anyOwner && !request.is404) throw notFound();
     request.owner = await findOwner(request);
     if (request.is404) return;
     rejectCrossOrigin(request);
     checkAccess(request);
-    // Only here, so that the tenth minute does not cut off a download that is under way.
+    // Not in `checkAccess`, which would end a running download once the sign-in is no longer recent.
     if (request.routeOptions.config.recentSignIn) requireRecentSignIn(request);
     if (request.auth?.via === 'cookie' && request.auth.session) {
       await renewSessionCookie(reply, request.auth.session);
     }
   });
 
-  // A sender can hold a body back, even an empty one, for as long as they like.
+  // The body has arrived by now, and its sender may have delayed it until after a revocation.
   app.addHook('preHandler', (request, _reply, done) => {
     if (!isStale(request)) return done();
     checkAccessAgain(request).then(() => done(), done);
@@ -66,18 +67,34 @@ export async function addAccessControl(
  * Throws if the caller has lost the right to this request since it began. In a transaction, pass
  * its services: asking through the pool could wait for the very connection that is held.
  */
-export async function checkAccessAgain(
-  request: FastifyRequest,
-  services?: Services,
-): Promise<void> {
-  const auth = await request.server.authRequest(request, services);
-  request.auth = auth?.user.id === request.auth?.user.id ? auth : null;
-  request.authAskedAt = performance.now();
-  const owner = await findOwner(request, services);
-  // A key that was given up may have been taken by another owner.
-  if (owner && owner.id !== request.owner?.id) throw notFound();
-  request.owner = owner;
-  checkAccess(request);
+export function checkAccessAgain(request: FastifyRequest, services?: Services): Promise<void> {
+  // Outside the request's connection limit, whose queue calls this.
+  return connectionLimit.exit(async () => {
+    const auth = await request.server.authRequest(request, services);
+    request.auth = auth?.user.id === request.auth?.user.id ? auth : null;
+    request.authAskedAt = performance.now();
+    const owner = await findOwner(request, services);
+    // The owner may have been deleted, and its URL taken by another.
+    if (owner && owner.id !== request.owner?.id) throw notFound();
+    request.owner = owner;
+    checkAccess(request);
+  });
+}
+
+/** Runs `work` in a transaction, which is rolled back if its caller loses their rights before the commit. */
+export function commitIfAllowed<C extends PublicContext, T>(
+  context: C,
+  work: (scoped: C) => Promise<T>,
+): Promise<T> {
+  return inTransaction(context, async (scoped) => {
+    const result = await work(scoped);
+    const { request, db, user } = scoped;
+    const endedOwnSession = db.unannounced.some(
+      ({ collection, ownerId }) => collection === SESSIONS && ownerId === user?.id,
+    );
+    if (!endedOwnSession) await checkAccessIfStale(request, scoped);
+    return result;
+  });
 }
 
 /** For wherever a request may have waited. One that has not costs nothing. */
@@ -95,13 +112,14 @@ function isStale({ auth, authAskedAt, method }: FastifyRequest): boolean {
 
 function checkAccess(request: FastifyRequest): void {
   const { auth, owner, method, raw } = request;
-  const { config, url = '' } = request.routeOptions;
-  if (!auth && (!config.public || claims.has(raw))) throw new Problem(401, 'core.unauthenticated');
+  const { config } = request.routeOptions;
+  if (!auth && (!config.public || ownerKeys.has(raw)))
+    throw new Problem(401, 'core.unauthenticated');
   for (const roles of config.rule?.roles ?? []) request.requireAnyRoles(...roles);
   if (config.verified && !auth?.user.emailVerified) throw new Problem(403, 'core.unverified');
   if (auth?.scope && config.rule?.signInOnly) throw new Problem(403, 'core.sign_in_only');
   const writes = !isSafeMethod(method) && !config.readOnly;
   if (writes && auth?.scope === 'read') throw new Problem(403, 'core.read_only_token');
-  if (owner && !owner.canWrite && (writes || FORM_PAGE.test(url)))
+  if (owner && !owner.canWrite && (writes || config.needsWrite))
     throw new Problem(403, 'core.read_only');
 }

@@ -1,8 +1,9 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { readCookie } from '../http/cookies.ts';
+import { Problem } from '../http/problem.ts';
 import type { Services } from '../services.ts';
-import type { AuthUser, Session } from './session.ts';
+import type { AuthUser, Session } from '../sessions/session.ts';
 import { findSession } from './tokens.ts';
 
 export const Scope = z.enum(['read', 'write']);
@@ -34,4 +35,19 @@ export const jwtAuthRequest: AuthRequest = async (request, services) => {
 
 export function bearerTokenOf(request: FastifyRequest): string | undefined {
   return /^Bearer\b *(.*)$/i.exec(request.headers.authorization ?? '')?.[1];
+}
+
+const RECENT_MS = 10 * 60_000;
+
+export const SIGN_IN_AGAIN = 'core.sign_in_again';
+
+/** An AuthRequest of your own that keeps no session vouches for each request anew. */
+export function hasRecentSignIn({ auth }: FastifyRequest): boolean {
+  if (!auth || auth.scope) return false;
+  const { session } = auth;
+  return !session || Date.now() - +(session.provedAt ?? session.createdAt) < RECENT_MS;
+}
+
+export function requireRecentSignIn(request: FastifyRequest): void {
+  if (!hasRecentSignIn(request)) throw new Problem(403, SIGN_IN_AGAIN);
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import { notFound } from '../http/problem.ts';
 import type { Services } from '../services.ts';
-import type { AuthUser } from './session.ts';
+import type { AuthUser } from '../sessions/session.ts';
 
 /** Whose records a request is about: the user's own, or those that a prefix of its URL names. */
 export interface Owner {
@@ -28,7 +28,7 @@ declare module 'fastify' {
 }
 
 /** What was taken off a request's URL before routing. */
-export const claims = new WeakMap<IncomingMessage, { prefix: OwnerPrefix; key: string }>();
+export const ownerKeys = new WeakMap<IncomingMessage, { prefix: OwnerPrefix; key: string }>();
 
 /** Null for a visitor. An owner that is not the user's is 404, as one that does not exist is. */
 export async function findOwner(
@@ -37,7 +37,7 @@ export async function findOwner(
 ): Promise<Owner | null> {
   const user = request.auth?.user;
   if (!user) return null;
-  const claim = claims.get(request.raw);
+  const claim = ownerKeys.get(request.raw);
   if (!claim) return { id: user.id, name: user.name, canWrite: true, path: '' };
   const { prefix, key } = claim;
   const owner = await prefix.find(services, user, key);

@@ -12,7 +12,7 @@ export interface RouteGroup {
   signInOnly?: boolean;
 }
 
-/** What a route and its groups ask of a caller. */
+/** What a route and its groups together ask of a caller. */
 export interface Rule {
   /** A user needs one role out of each list. */
   roles: Role[][];

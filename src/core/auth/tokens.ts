@@ -3,7 +3,7 @@ import fastifyJwt from '@fastify/jwt';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { writeCookie } from '../http/cookies.ts';
-import type { AuthUser, Session } from './session.ts';
+import type { AuthUser, Session } from '../sessions/session.ts';
 
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;

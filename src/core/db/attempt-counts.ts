@@ -12,7 +12,7 @@ const Count = z.object({ endsAt: z.date() });
  */
 export function openAttemptCounts(url: string, { prepare }: PoolOptions) {
   const pool = new SharedPool(url, { poolSize: 2 });
-  const query = createExecutor((statement) => pool.query(statement), prepare);
+  const query = createExecutor(pool.send, prepare);
   return {
     /** Counts one attempt, unless `limit` are counted already. Then it says when that count ends. */
     async add(key: string, limit: number, minutes: number): Promise<Date | null> {

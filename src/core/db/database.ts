@@ -1,5 +1,6 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { PrismaPg } from '@prisma/adapter-pg';
-import { type Prisma, PrismaClient } from '../../generated/prisma/client.ts';
+import { PrismaClient } from '../../generated/prisma/client.ts';
 import type { Change } from '../events/bus.ts';
 import type { Enqueue } from '../jobs/meta.ts';
 import { createExecutor, type Executor } from './executor.ts';
@@ -8,7 +9,10 @@ import { NAME_IN_SCHEMA } from './schema.ts';
 
 export interface Database {
   /** For writes and simple reads. */
-  prisma: Prisma.TransactionClient;
+  prisma: Omit<
+    ReturnType<typeof openPrisma>,
+    '$connect' | '$disconnect' | '$extends' | '$on' | '$use'
+  >;
   /** For lists, search and reports. */
   query: Executor;
   /** Tells the event bus of a change: after the commit, and not at all after a rollback. */
@@ -27,6 +31,13 @@ export interface Database {
   close(): Promise<void>;
 }
 
+export type ConnectionLimit = <T>(useConnection: () => Promise<T>) => Promise<T>;
+
+/** Holds the limit of the request that is running. Each statement and transaction goes through it. */
+export const connectionLimit = new AsyncLocalStorage<ConnectionLimit>();
+
+const limited: ConnectionLimit = (work) => connectionLimit.getStore()?.(work) ?? work();
+
 const TRANSACTION_LIMITS = { maxWait: 5000, timeout: 10 * 60_000 };
 
 const refuseJob: Enqueue = () => Promise.reject(new Error('Jobs need `openServices`'));
@@ -38,8 +49,9 @@ export function openDatabase(
   enqueueOn: (prisma: Database['prisma']) => Enqueue = () => refuseJob,
 ): Database {
   const pool = new SharedPool(url, options);
-  // Prisma's other error formats quote the query's arguments, which may hold a password hash.
-  const prisma = new PrismaClient({ adapter: adapterFor(pool), errorFormat: 'minimal' });
+  const prisma = openPrisma(pool);
+  // A change is committed by now, so its event must go out whatever becomes of the request.
+  const announce = (change: Change) => connectionLimit.exit(publish, change);
 
   const poolUse = () => ({
     busy: pool.totalCount - pool.idleCount,
@@ -75,28 +87,34 @@ export function openDatabase(
         return work(db);
       }, TRANSACTION_LIMITS),
     );
-    for (const change of changes) publish(change);
+    for (const change of changes) announce(change);
     for (const later of waiting) later();
     return result;
   }
 
-  const query = createExecutor((statement) => pool.query(statement), options.prepare);
-  const afterCommit = (work: () => void) => work();
   return {
     prisma,
-    query,
-    announce: publish,
+    query: createExecutor((...args) => limited(() => pool.send(...args)), options.prepare),
+    announce,
     enqueue: (...args) => enqueueOn(prisma)(...args),
     unannounced: [],
-    afterCommit,
-    transaction,
+    afterCommit: (work) => work(),
+    transaction: (work) => limited(() => transaction(work)),
     poolUse,
     warmUp,
     close,
   };
 }
 
-/** Prisma names a schema in each statement, so at its first it is told where the pool's SQL goes. */
+function openPrisma(pool: SharedPool) {
+  // Prisma's other error formats quote the query's arguments, which may hold a password hash.
+  return new PrismaClient({ adapter: adapterFor(pool), errorFormat: 'minimal' }).$extends({
+    // The limit is not in the pool, since Prisma joins the lookups of several requests into one statement.
+    query: { $allOperations: ({ args, query }) => limited(async () => query(args)) },
+  });
+}
+
+/** Prisma writes the schema's name into each statement, so it is told which one the pool uses. */
 function adapterFor(pool: SharedPool): PrismaPg {
   async function connect(): ReturnType<PrismaPg['connect']> {
     const { rows } = await pool.query<{ name: string | null }>('select current_schema() as name');
@@ -109,7 +127,9 @@ function adapterFor(pool: SharedPool): PrismaPg {
 /** SQL for the key of the advisory lock that the parameter `:name` names. */
 export const LOCK_KEY = `hashtextextended(${NAME_IN_SCHEMA}, 0)`;
 
-/** Makes transactions that ask for the same name take turns, on every instance. */
+/** Makes transactions that ask for the same name run one after another, on every instance. */
 export async function lockUntilCommit(db: Database, name: string): Promise<void> {
-  await db.query.execute(`select pg_advisory_xact_lock(${LOCK_KEY})`, { name });
+  // A job, or an instance that is starting, can wait for longer than a request.
+  const slow = !connectionLimit.getStore();
+  await db.query.execute(`select pg_advisory_xact_lock(${LOCK_KEY})`, { name }, { slow });
 }

@@ -3,17 +3,13 @@ import type { z } from 'zod';
 import { codeOf, messageOf, StartError } from '../errors.ts';
 import { columnTypes } from './column-types.ts';
 import { bind, type Parameters, renewStatement } from './named-parameters.ts';
-import {
-  cursorAfter,
-  ENDS_EARLY,
-  keysetQuery,
-  type Page,
-  type Paging,
-  rejectBadCursor,
-} from './paging.ts';
+import { type Page, type Paging, readPage, USUAL_LIMIT } from './paging.ts';
 import { type Aliases, rowMapper } from './row-mapper.ts';
 
-export type Send = (statement: pg.QueryArrayConfig) => Promise<pg.QueryArrayResult<unknown[]>>;
+export type Send = (
+  statement: pg.QueryArrayConfig,
+  slow?: boolean,
+) => Promise<pg.QueryArrayResult<unknown[]>>;
 
 export type Executor = ReturnType<typeof createExecutor>;
 
@@ -24,8 +20,6 @@ interface Options {
   /** For bulk work, which may take minutes where any other statement gets seconds. */
   slow?: boolean;
 }
-
-const SLOW = { query_timeout: 5 * 60_000 };
 
 /** A migration has added a column to the result of a prepared statement, or changed one's type. */
 function isOutdatedPlan(error: unknown): boolean {
@@ -44,18 +38,11 @@ function withAdvice(error: unknown): unknown {
   );
 }
 
-const isWithheld = (row: unknown[]): boolean => row.every((value) => value === null);
-
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
 export function createExecutor(send: Send, prepare = true) {
   async function run(sql: string, parameters: Parameters, { replan, slow }: Options = {}) {
     const attempt = (prepared: boolean) =>
-      send({
-        ...bind(sql, parameters, prepared),
-        ...(slow && SLOW),
-        rowMode: 'array',
-        types: columnTypes,
-      });
+      send({ ...bind(sql, parameters, prepared), rowMode: 'array', types: columnTypes }, slow);
     const { rows, rowCount, fields } = await attempt(prepare && !replan).catch((error: unknown) => {
       if (!isOutdatedPlan(error)) throw withAdvice(error);
       renewStatement(sql);
@@ -105,28 +92,17 @@ export function createExecutor(send: Send, prepare = true) {
     return Number(rows[0]?.[0]);
   }
 
-  /** One page by key, which ends early if its rows are large. The query has no `order by` or `limit` of its own. */
+  /** One page after a cursor, which ends early if its rows are large. The query has no `order by` or `limit` of its own. */
   async function page<S extends z.ZodObject>(
     schema: S,
     sql: string,
     parameters: Parameters,
     paging: Paging & Options,
   ): Promise<Page<z.output<S>>> {
-    const keyset = keysetQuery(sql, paging);
-    const read = (statement: string) =>
-      run(statement, { ...parameters, ...keyset.parameters }, paging).catch((error: unknown) =>
-        rejectBadCursor(error, paging),
-      );
-    const quick = keyset.smallRowsSql && (await read(keyset.smallRowsSql));
-    const { rows, columns } =
-      quick && !quick.rows.some(isWithheld) ? quick : await read(keyset.sql);
-    const shown = rows.slice(0, paging.limit);
-    const hasMore = rows.length > paging.limit || shown.at(-1)?.[columns.indexOf(ENDS_EARLY)];
-    const last = hasMore ? shown.at(-1) : undefined;
-    return {
-      items: shown.map(rowMapper(schema, columns, paging.aliases)),
-      nextCursor: last ? cursorAfter(last, columns, paging) : null,
-    };
+    const { rows, columns, nextCursor } = await readPage(sql, paging, (statement, bounds) =>
+      run(statement, { ...parameters, ...bounds }, paging),
+    );
+    return { items: rows.map(rowMapper(schema, columns, paging.aliases)), nextCursor };
   }
 
   /** For a statement without a result. Returns how many rows it changed. */
@@ -139,4 +115,23 @@ export function createExecutor(send: Send, prepare = true) {
   }
 
   return { list, first, single, count, page, execute };
+}
+
+/** Every row of a query, read page by page, with no connection held in between. */
+export async function* everyRow<S extends z.ZodObject>(
+  db: { query: Executor },
+  schema: S,
+  sql: string,
+  parameters: Parameters,
+  paging: Paging,
+): AsyncGenerator<z.output<S>> {
+  // Postgres measures as many rows as it is asked for, so where few fit a page, few are asked for.
+  let limit = Math.min(paging.limit, USUAL_LIMIT);
+  let { cursor } = paging;
+  do {
+    const page = await db.query.page(schema, sql, parameters, { ...paging, limit, cursor });
+    yield* page.items;
+    limit = Math.min(paging.limit, 2 * page.items.length);
+    cursor = page.nextCursor ?? undefined;
+  } while (cursor);
 }

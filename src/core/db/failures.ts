@@ -13,10 +13,24 @@ const STILL_REFERENCED = /^update or delete on table/;
 const NOT_UNIQUE = '23505';
 // Foreign key violations, serialization failures and deadlocks: a lost race.
 const LOST_RACE = /^(23503|40001|40P01)$/;
-const OUT_OF_REACH =
-  /^(08...|25006|53...|57...|P100[128]|P1017|P20(24|28|37)|ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/;
+const LOCK_TIMEOUT = '55P03';
+// In turn: a lost connection, read-only, out of resources, cancelled or shutting down, and Prisma's own.
+const OUT_OF_REACH = /^(08...|25006|53...|57...|P100[128]|P1017|P20(24|28|37))$/;
 // pg gives these no code.
-const LOST_CONNECTION = /Connection terminated|timeout exceeded|Query read timeout|not queryable/;
+const LOST_CONNECTION =
+  /Connection terminated|timeout exceeded when trying to connect|Query read timeout|not queryable/;
+const NETWORK_FAILURE = /^(ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/;
+
+const connectionErrors = new WeakSet<object>();
+
+/** Tells an error of the pool's own sockets from the same error in a handler's call to another service. */
+export function noteConnectionError(error: Error): void {
+  connectionErrors.add(error);
+}
+
+// Prisma throws a copy of the pool's error, which has its version.
+const isFromDatabase = (error: unknown): boolean =>
+  error instanceof Error && (connectionErrors.has(error) || 'clientVersion' in error);
 
 /** The answer to a database error that is no fault of the code, or null. */
 export function databaseProblem(error: unknown): Problem | null {
@@ -26,12 +40,14 @@ export function databaseProblem(error: unknown): Problem | null {
     {};
   const code = cause?.originalCode ?? codeOf(error) ?? '';
   const message = cause?.originalMessage ?? messageOf(error);
-  if (code === RESTRICTED || (code === FOREIGN_KEY && STILL_REFERENCED.test(message))) {
-    const table = /on table "([^"]+)"$/.exec(message)?.[1] ?? '';
-    return new Problem(409, 'core.in_use', { values: { table } });
-  }
+  if (code === RESTRICTED || (code === FOREIGN_KEY && STILL_REFERENCED.test(message)))
+    return new Problem(409, 'core.in_use');
   if (code === NOT_UNIQUE) return new Problem(409, 'core.unique.conflict');
   if (LOST_RACE.test(code)) return new Problem(409, 'core.conflict');
-  if (OUT_OF_REACH.test(code) || LOST_CONNECTION.test(messageOf(error))) return unavailable(error);
-  return null;
+  if (code === LOCK_TIMEOUT) return new Problem(503, 'core.busy', { retryAfter: 1 });
+  const isOutage =
+    OUT_OF_REACH.test(code) ||
+    LOST_CONNECTION.test(messageOf(error)) ||
+    (NETWORK_FAILURE.test(code) && isFromDatabase(error));
+  return isOutage ? unavailable(error) : null;
 }

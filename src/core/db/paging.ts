@@ -1,3 +1,4 @@
+// Cursor pagination: a page begins after the last row of the one before, so the last costs what the first does.
 import { z } from 'zod';
 import { codeOf } from '../errors.ts';
 import { invalidField } from '../http/problem.ts';
@@ -18,12 +19,14 @@ export interface Paging extends Order, PageQuery {
 
 export type Page<Item> = { items: Item[]; nextCursor: string | null };
 
-const USUAL_LIMIT = 50;
-const PAGE_BYTES = 512 * 1024;
-const SMALL_ROW_BYTES = Math.floor(PAGE_BYTES / USUAL_LIMIT);
+export interface Rows {
+  rows: unknown[][];
+  columns: string[];
+}
 
-/** The column that is true in the row that fills a page, if more rows follow. */
-export const ENDS_EARLY = '_ends_early';
+export const USUAL_LIMIT = 50;
+/** A page ends early, with the row that takes it to this size. */
+const PAGE_BYTES = 512 * 1024;
 
 export const PageQuery = z.object({
   limit: z.coerce.number().int().min(1).max(200).default(USUAL_LIMIT),
@@ -37,102 +40,99 @@ export function pageOf<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
 
 export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: true };
 
-const quoted = (column: string): string => `"${column.replaceAll('"', '""')}"`;
+/** Reads one page of the query `sql`. `run` sends a statement, with the parameters that paging adds. */
+export async function readPage(
+  sql: string,
+  paging: Paging,
+  run: (statement: string, parameters: Parameters) => Promise<Rows>,
+): Promise<Rows & { nextCursor: string | null }> {
+  const { cursor, orderBy, limit } = paging;
+  const keys = cursor ? decodeCursor(cursor, orderBy) : [];
+  const parameters = {
+    _limit: limit + 1,
+    ...Object.fromEntries(keys.map((key, index) => [`_key${index}`, key])),
+  };
+  const read = (statement: string) =>
+    run(statement, parameters).catch((error: unknown) => {
+      // Only Postgres knows each key's type. It refuses a forged key with an error of class 22.
+      throw cursor && codeOf(error)?.startsWith('22') ? badCursor() : error;
+    });
 
-/** Two statements for the rows of a page, and one more. Neither sends more than a page may hold. */
-interface KeysetQuery {
-  /** It ends with the row that fills the page. */
-  sql: string;
-  /** Quicker, for a usual limit. A row that is larger than its share of a page is all null. */
-  smallRowsSql: string | null;
-  parameters: Parameters;
+  // Summing the sizes of rows is slow, and needless when none of them is large, as is usual.
+  const next = nextRows(sql, paging);
+  const quick = limit <= USUAL_LIMIT ? await read(withLargeRowsBlank(next, paging)) : null;
+  const isWhole = quick?.rows.every((row) => row.some((value) => value !== null));
+  const { rows, columns } = quick && isWhole ? quick : await read(upToPageBytes(next, paging));
+
+  const shown = rows.slice(0, limit);
+  const last = shown.at(-1);
+  const hasMore = rows.length > limit || last?.[columns.indexOf('_ends_early')];
+  const nextCursor = last && hasMore ? encodeCursor(last, columns, orderBy) : null;
+  return { rows: shown, columns, nextCursor };
 }
 
-export function keysetQuery(sql: string, paging: Paging): KeysetQuery {
-  const { orderBy, descending, cursor, limit, sample, select } = paging;
-  const columns = orderBy.map(quoted);
-  const fetched = select ? [...new Set([...select, ...orderBy])].map(quoted) : '*';
-  const keys = cursor ? readCursor(cursor, orderBy) : [];
-  const bounds = keys.map((_, index) => `:_key${index}`);
-  const after = cursor ? `where (${columns}) ${descending ? '<' : '>'} (${bounds})` : '';
-  const order = columns.map((column) => (descending ? `${column} desc` : column));
-  const ordered = `(${sql}\n) as page ${after} order by ${order}`;
-  const rows = sample
-    ? `(select * from ${ordered} limit ${sample.rows}) as sample where ${sample.where} order by ${order}`
-    : ordered;
-  // The row past the limit tells whether there is a next page. Postgres keeps no plan for a
-  // limit that it cannot see, so the usual one is written out.
-  const items = `(select ${fetched} from ${rows} limit ${limit === USUAL_LIMIT ? USUAL_LIMIT + 1 : ':_limit'}) as _item`;
-  const size = sizeOf(select);
-  const smallRows = `select small.* from ${items}
-    left join lateral (select _item.* where ${size} < ${SMALL_ROW_BYTES}) as small on true
-    order by ${order.map((column) => `_item.${column}`)}`;
-  return {
-    smallRowsSql: limit <= USUAL_LIMIT ? smallRows : null,
-    sql: `select ${fetched}, case when _bytes >= ${PAGE_BYTES} then _followed end as ${ENDS_EARLY} from (
+/** The rows after the cursor, as `_item`. One past the limit tells whether there is a next page. */
+function nextRows(sql: string, paging: Paging): string {
+  const { orderBy, descending, cursor, limit, sample } = paging;
+  const keys = orderBy.map((_, index) => `:_key${index}`);
+  const after = cursor ? `where (${orderBy.map(quoted)}) ${descending ? '<' : '>'} (${keys})` : '';
+  let source = `(${sql}\n) as page ${after}`;
+  if (sample)
+    source = `(select * from ${source} ${orderClause(paging)} limit ${sample.rows}) as sample where ${sample.where}`;
+  // Postgres keeps no plan for a limit that it cannot see, so the usual one is written out.
+  const count = limit === USUAL_LIMIT ? USUAL_LIMIT + 1 : ':_limit';
+  return `(select ${selected(paging)} from ${source} ${orderClause(paging)} limit ${count}) as _item`;
+}
+
+/** A row that is larger than its share of a page comes as all nulls. */
+function withLargeRowsBlank(rows: string, paging: Paging): string {
+  const share = Math.floor(PAGE_BYTES / USUAL_LIMIT);
+  return `select small.* from ${rows}
+    left join lateral (select _item.* where ${rowSize(paging)} < ${share}) as small on true
+    ${orderClause(paging, '_item.')}`;
+}
+
+/** The rows up to the one that fills the page, in which `_ends_early` says whether more follow. */
+function upToPageBytes(rows: string, paging: Paging): string {
+  return `
+    with sized as (select *, ${rowSize(paging)} as _size from ${rows} offset 0),
+    summed as (
       select *, sum(_size) over so_far as _bytes, lead(true) over so_far as _followed
-      from (select *, ${size} as _size from ${items} offset 0) as sized
-      window so_far as (order by ${order} rows unbounded preceding)
-    ) as summed where _bytes - _size < ${PAGE_BYTES} order by ${order}`,
-    parameters: {
-      _limit: limit + 1,
-      ...Object.fromEntries(keys.map((key, index) => [`_key${index}`, key])),
-    },
-  };
+      from sized window so_far as (${orderClause(paging)} rows unbounded preceding)
+    )
+    select ${selected(paging)}, case when _bytes >= ${PAGE_BYTES} then _followed end as _ends_early
+    from summed where _bytes - _size < ${PAGE_BYTES} ${orderClause(paging)}`;
 }
 
 // Postgres knows the length of a text without reading it. Ids and times are too short to count.
-function sizeOf(columns: string[] | undefined): string {
-  if (!columns) return 'octet_length(_item::text)';
-  const sizes = columns
+function rowSize({ select }: Paging): string {
+  if (!select) return 'octet_length(_item::text)';
+  const sizes = select
     .filter((column) => !/^(id|created_at|updated_at)$/.test(column))
     .map((column) => `coalesce(octet_length(${quoted(column)}::text), 0)`);
   return sizes.join(' + ') || '0';
 }
 
-export function cursorAfter(row: unknown[], columns: string[], { orderBy }: Order): string {
+const quoted = (column: string): string => `"${column.replaceAll('"', '""')}"`;
+
+function selected({ select, orderBy }: Paging): string {
+  return select ? [...new Set([...select, ...orderBy])].map(quoted).join() : '*';
+}
+
+function orderClause({ orderBy, descending }: Order, table = ''): string {
+  return `order by ${orderBy.map((column) => `${table}${quoted(column)}${descending ? ' desc' : ''}`)}`;
+}
+
+// Postgres text cannot hold a NUL, so no key contains the separator.
+export function encodeCursor(row: unknown[], columns: string[], orderBy: string[]): string {
   const keys = orderBy.map((column) => String(row[columns.indexOf(column)]));
-  // Postgres text cannot hold a NUL, so no key contains the separator.
   return Buffer.from([orderBy[0], ...keys].join('\0')).toString('base64url');
 }
 
-function readCursor(cursor: string, orderBy: string[]): string[] {
+function decodeCursor(cursor: string, orderBy: string[]): string[] {
   const [sortedBy, ...keys] = Buffer.from(cursor, 'base64url').toString().split('\0');
   if (sortedBy === orderBy[0] && keys.length === orderBy.length) return keys;
-  throw invalidField('cursor', 'core.invalid.cursor');
+  throw badCursor();
 }
 
-/** Only Postgres knows each key's type: it refuses a forged key with a class 22 error. */
-export function rejectBadCursor(error: unknown, { cursor }: Paging): never {
-  if (cursor && codeOf(error)?.startsWith('22'))
-    throw invalidField('cursor', 'core.invalid.cursor');
-  throw error;
-}
-
-interface Pager {
-  page<S extends z.ZodObject>(
-    schema: S,
-    sql: string,
-    parameters: Parameters,
-    paging: Paging,
-  ): Promise<Page<z.output<S>>>;
-}
-
-/** Every row of a query, read page by page, with no connection held in between. */
-export async function* everyRow<S extends z.ZodObject>(
-  db: { query: Pager },
-  schema: S,
-  sql: string,
-  parameters: Parameters,
-  paging: Paging,
-): AsyncGenerator<z.output<S>> {
-  // Postgres measures as many rows as it is asked for, so where few fit a page, few are asked for.
-  let limit = Math.min(paging.limit, USUAL_LIMIT);
-  let { cursor } = paging;
-  do {
-    const page = await db.query.page(schema, sql, parameters, { ...paging, limit, cursor });
-    yield* page.items;
-    limit = Math.min(paging.limit, 2 * page.items.length);
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
-}
+const badCursor = () => invalidField('cursor', 'core.invalid.cursor');

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import pg from 'pg';
 import type { Send } from './executor.ts';
+import { noteConnectionError } from './failures.ts';
 import { isPooled, setInEachTransaction } from './pooler.ts';
 import { readDatabaseUrl, searchPathFor, startsIn } from './schema.ts';
 
@@ -12,6 +13,13 @@ export interface PoolOptions {
 export const IS_READ_ONLY = `select where current_setting('transaction_read_only')::boolean`;
 const WROTE_TO_READ_ONLY = '25006';
 
+const TIMEOUTS_MS = {
+  usual: { statement: 5000, lock: 1500 },
+  slow: { statement: 5 * 60_000, lock: 5 * 60_000 },
+};
+// Postgres cancels a statement itself. The client gives up this much later, on a server that is silent.
+const SILENCE_MS = 1000;
+
 interface Lease {
   client?: pg.PoolClient;
   ended?: boolean;
@@ -19,61 +27,70 @@ interface Lease {
 
 type ConnectCallback = Parameters<pg.Pool['connect']>[0];
 
+const behindPooler = new WeakSet<pg.ClientBase>();
+
 /**
  * The one pool of Prisma and the query executor. Prisma hides the connection of its transaction,
  * so the pool notes which one it hands out, and the executor sends its SQL down the same one.
  */
 export class SharedPool extends pg.Pool {
   readonly #leases = new AsyncLocalStorage<Lease>();
-  readonly #kept: number;
   /** The connections that were opened since one last turned out to be read-only. */
   #current = new WeakSet<pg.PoolClient>();
 
   constructor(url: string, { poolSize }: PoolOptions) {
     const { connectionString, schemas } = readDatabaseUrl(url);
-    // One more than an account's usual turns, so that its burst leaves nobody waiting for a new one.
-    const kept = Math.floor(poolSize / 2) + 1;
     super({
       connectionString,
       max: poolSize,
-      min: kept,
+      // One more than an account may hold, so that its burst leaves nobody waiting for a new one.
+      min: Math.floor(poolSize / 2) + 1,
       allowExitOnIdle: true,
       connectionTimeoutMillis: 3000,
-      query_timeout: 5000,
+      query_timeout: TIMEOUTS_MS.usual.statement + SILENCE_MS,
       // A NAT or a load balancer forgets a connection that is silent for a few minutes.
       keepAlive: true,
       keepAliveInitialDelayMillis: 60_000,
-      async onConnect(client) {
-        // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
-        await client.query("set time zone 'UTC'; set datestyle = 'ISO'");
-        // Ends a statement that has timed out here. Postgres on Windows cannot, and says so.
-        await client.query("set client_connection_check_interval = '2s'").catch(() => {});
-        if (schemas.length) await enterSchemas(client, schemas);
-      },
+      onConnect: (client) => configure(client, schemas),
     });
-    this.#kept = kept;
     // The pool has dropped the broken idle connection; with no listener the process would end.
     this.on('error', () => {});
     // After a failover the old primary keeps its connections, and only new ones reach the new primary.
     this.on('connect', (client) => {
       this.#current.add(client);
+      client.on('error', noteConnectionError);
       client.connection.on('errorMessage', ({ code }: pg.DatabaseError) => {
         if (code === WROTE_TO_READ_ONLY && this.#current.has(client)) this.#current = new WeakSet();
       });
     });
   }
 
-  /** Opens the connections that it keeps. */
-  warmUp(): Promise<void> {
-    return this.#open(this.#kept);
+  /** Opens the connections that it keeps. One that fails is tried again when it is needed. */
+  async warmUp(): Promise<void> {
+    const opening = Array.from({ length: this.options.min ?? 0 }, () => super.connect());
+    await Promise.allSettled(opening.map(async (client) => (await client).release()));
   }
+
+  /** Sends a statement outside any transaction. */
+  send: Send = async (statement, slow) => {
+    const client = await this.#checkOut();
+    try {
+      const result = await (slow ? sendSlow(client, statement) : client.query(statement));
+      client.release();
+      return result;
+    } catch (error) {
+      // Only a connection on which Postgres itself has refused a plain statement is fit for reuse.
+      client.release(slow || !(error instanceof pg.DatabaseError && error.severity === 'ERROR'));
+      throw error;
+    }
+  };
 
   /** Runs `begin` with a way to send SQL on the first connection that it checks out. */
   followNextCheckout<T>(begin: (send: Send) => Promise<T>): Promise<T> {
     const lease: Lease = {};
-    const send: Send = async (statement) => {
+    const send: Send = async (statement, slow) => {
       if (!lease.client || lease.ended) throw new Error('The transaction has ended');
-      return lease.client.query(statement);
+      return slow ? sendSlow(lease.client, statement) : lease.client.query(statement);
     };
     return this.#leases.run(lease, () => begin(send));
   }
@@ -81,11 +98,6 @@ export class SharedPool extends pg.Pool {
   override connect(): Promise<pg.PoolClient>;
   override connect(callback: ConnectCallback): void;
   override connect(callback?: ConnectCallback): Promise<pg.PoolClient> | undefined {
-    // pg has a caller wait for the one that it opens for them, even when another is free far sooner.
-    // Once it is full, they get whichever comes first.
-    const unopened = this.options.max - this.totalCount;
-    if (unopened > 0 && this.idleCount === 0 && this.totalCount >= this.#kept)
-      void this.#open(unopened);
     if (!callback) return this.#lease();
     this.#checkOut().then(
       (client) => callback(undefined, client, client.release),
@@ -96,16 +108,13 @@ export class SharedPool extends pg.Pool {
 
   async #checkOut(): Promise<pg.PoolClient> {
     for (;;) {
-      const client = await super.connect();
+      const client = await super.connect().catch((error: Error) => {
+        noteConnectionError(error);
+        throw error;
+      });
       if (this.#current.has(client)) return client;
       client.release(true);
     }
-  }
-
-  /** One that fails is tried again when it is needed. */
-  async #open(count: number): Promise<void> {
-    const opening = Array.from({ length: count }, () => super.connect());
-    await Promise.allSettled(opening.map(async (client) => (await client).release()));
   }
 
   async #lease(): Promise<pg.PoolClient> {
@@ -124,9 +133,37 @@ export class SharedPool extends pg.Pool {
   }
 }
 
-async function enterSchemas(client: pg.ClientBase, schemas: string[]): Promise<void> {
-  if (await startsIn(client, schemas)) return;
-  const setting = `search_path = ${await searchPathFor(client, schemas)}`;
-  if (await isPooled(client)) setInEachTransaction(client, setting);
-  else await client.query(`set ${setting}`);
+async function configure(client: pg.ClientBase, schemas: string[]): Promise<void> {
+  // Prisma's adapter reads and writes timestamps as if the connection were in UTC.
+  await client.query("set time zone 'UTC'; set datestyle = 'ISO'");
+  // Ends the statement of a process that was killed. Postgres on Windows cannot, and says so.
+  await client.query("set client_connection_check_interval = '2s'").catch(() => {});
+  const settings = timeoutSettings('usual');
+  if (schemas.length && !(await startsIn(client, schemas)))
+    settings.push(`search_path = ${await searchPathFor(client, schemas)}`);
+
+  if (await isPooled(client)) behindPooler.add(client);
+  if (behindPooler.has(client)) setInEachTransaction(client, sqlToSet(client, settings));
+  else await client.query(sqlToSet(client, settings));
+}
+
+function timeoutSettings(kind: keyof typeof TIMEOUTS_MS): string[] {
+  const { statement, lock } = TIMEOUTS_MS[kind];
+  return [`statement_timeout = ${statement}`, `lock_timeout = ${lock}`];
+}
+
+function sqlToSet(client: pg.ClientBase, settings: string[]): string {
+  const scope = behindPooler.has(client) ? 'local' : 'session';
+  return settings.map((setting) => `set ${scope} ${setting}`).join('; ');
+}
+
+/** After a failure the timeouts come back with the rollback, or the connection is dropped. */
+async function sendSlow(client: pg.ClientBase, statement: pg.QueryArrayConfig): ReturnType<Send> {
+  const needsTransaction = behindPooler.has(client) && client.getTransactionStatus() === 'I';
+  const patient = { ...statement, query_timeout: TIMEOUTS_MS.slow.statement + SILENCE_MS };
+  if (needsTransaction) await client.query('begin');
+  await client.query(sqlToSet(client, timeoutSettings('slow')));
+  const result = await client.query(patient);
+  await client.query(needsTransaction ? 'commit' : sqlToSet(client, timeoutSettings('usual')));
+  return result;
 }

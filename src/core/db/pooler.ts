@@ -12,10 +12,10 @@ export async function isPooled(client: pg.ClientBase): Promise<boolean> {
   return !('processID' in client && client.processID === rows[0]?.pid);
 }
 
-/** Begins each of the client's transactions with `setting`, and gives a lone statement one. */
-export function setInEachTransaction(client: pg.ClientBase, setting: string): void {
+/** Begins each of the client's transactions with these `set local` commands, and gives a lone statement one. */
+export function setInEachTransaction(client: pg.ClientBase, commands: string): void {
   const send = client.query.bind(client);
-  const begin = `begin; set local ${setting}`;
+  const begin = `begin; ${commands}`;
 
   async function run(statement: Statement, values?: unknown[]): Promise<pg.QueryResult> {
     if (client.getTransactionStatus() !== 'I') return send(statement, values);

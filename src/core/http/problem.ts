@@ -52,6 +52,15 @@ export function alreadyTaken(field: string, key: string, location?: string): Pro
   return new Problem(409, key, { faults: [{ field, key }], location });
 }
 
+export function tooMuchAtOnce(): Problem {
+  return new Problem(429, 'core.too_much_at_once', { retryAfter: 1 });
+}
+
+/** Not logged as an error: in an overload, a line with a stack for each refusal would add to it. */
+export function overloaded(): Problem {
+  return new Problem(503, 'core.overloaded', { retryAfter: 1 });
+}
+
 export function unavailable(cause: unknown): Problem {
   return new Problem(503, 'core.unavailable', { retryAfter: 2, cause });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Resolver } from './route.ts';
-import { isSafeMethod } from './safe-method.ts';
+import { isSafeMethod } from './urls.ts';
 
 const Id = z.guid();
 

@@ -3,10 +3,10 @@ import type { z } from 'zod';
 import type { Config } from '../../config.ts';
 import type { Owner } from '../auth/owner.ts';
 import type { Role } from '../auth/roles.ts';
-import type { AuthUser } from '../auth/session.ts';
 import type { Database } from '../db/database.ts';
 import type { Translate } from '../i18n.ts';
 import type { Services } from '../services.ts';
+import type { AuthUser } from '../sessions/session.ts';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 export type Awaitable<T> = T | Promise<T>;
@@ -37,11 +37,13 @@ export interface RouteMeta {
   verified?: boolean;
   /** Resolvers and handler share a transaction, which commits before the reply is sent. */
   transactional?: boolean;
-  /** Where it waits for its caller's turn. See lanes.ts. */
-  lane?: 'usual' | 'bulk' | 'relay' | 'none';
+  /** `bulk` for work that may take minutes, which queues by itself. `none` is free of concurrency limits. */
+  lane?: 'bulk' | 'none';
+  /** A page that is only a form for a change. Whoever may not write is refused, as they are for the change. */
+  needsWrite?: boolean;
   /** How many values its body may hold, if not 20,000. */
   maxValues?: number;
-  /** Signs a browser in, so it gets the cross-origin check even without a cookie. */
+  /** Signs a browser in, so it gets the CSRF check even without a cookie. */
   setsCookie?: boolean;
   /** The body is left unread, for `saveUpload`. */
   upload?: boolean;

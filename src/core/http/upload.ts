@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextRound } from 'node:timers/promises';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
 import { checkAccessAgain } from '../auth/access.ts';
-import { pacedBody } from '../pace.ts';
 import { callerLeft } from './caller.ts';
 import { invalidField, Problem } from './problem.ts';
 
@@ -57,7 +57,7 @@ export async function receiveUpload(
   const checkBody = (bytes: number) =>
     receiver.checkSize(bytes - (isMultipart ? MULTIPART_ALLOWANCE : 0));
   if (headers['content-length']) checkBody(Number(headers['content-length']));
-  // It will send no further event.
+  // A destroyed stream sends no further event, so the pipe below would wait for ever.
   if (raw.destroyed) throw callerLeft();
 
   // A pipeline destroys its source on failure, and the connection is still needed for the reply.
@@ -74,6 +74,21 @@ export async function receiveUpload(
   });
   await checkAccessAgain(request);
   return declared;
+}
+
+/**
+ * A request's body, one chunk in each round of the event loop. Left to itself, Node reads 2 MB from
+ * one sender before it turns to anyone else.
+ */
+export function pacedBody(body: Readable): Readable {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for await (const chunk of body.iterator({ destroyOnReturn: false })) {
+      yield chunk;
+      await nextRound();
+    }
+  }
+  // A sender may hang up after their body was refused, when nobody is listening any more.
+  return Readable.from(chunks(), { objectMode: false }).on('error', () => {});
 }
 
 async function saveField(

@@ -23,3 +23,7 @@ export function backPath({ query }: { query: unknown }): string | undefined {
   const { back }: { back?: unknown } = Object(query);
   return typeof back === 'string' ? localPath(back) : undefined;
 }
+
+export function isSafeMethod(method: string): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}

@@ -1,7 +1,7 @@
 import type { FastifyBaseLogger } from 'fastify';
+import { within } from '../concurrency.ts';
 import type { Database } from '../db/database.ts';
 import { messageOf, StartError } from '../errors.ts';
-import { within } from '../timeout.ts';
 import { type Engine, startEngine } from './engine.ts';
 import type { Enqueue, JobMeta } from './meta.ts';
 import { startWorkers, type Task } from './workers.ts';

@@ -1,4 +1,4 @@
-import { type JsonSchema, propertiesOf } from '../http/json-schema.ts';
+import { type JsonSchema, propertiesOf } from '../http/endpoint.ts';
 
 const BY_FORMAT: Record<string, string> = {
   'date-time': '2026-01-15T09:30:00.000Z',

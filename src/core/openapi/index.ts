@@ -1,7 +1,7 @@
 import fastifySwagger from '@fastify/swagger';
 import fastifySwaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance } from 'fastify';
-import { jsonSchemaOf } from '../http/json-schema.ts';
+import { jsonSchemaOf } from '../http/endpoint.ts';
 import { ProblemBody } from '../http/problem-body.ts';
 import { type Route, route } from '../http/route.ts';
 import { translatorFor } from '../i18n.ts';

@@ -2,10 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyInstance, FastifySchema } from 'fastify';
 import { ruleOf } from '../auth/route-rules.ts';
 import { MEDIA_TYPES } from '../http/download.ts';
-import type { Endpoint } from '../http/endpoint.ts';
-import { type JsonSchema, jsonSchemaOf } from '../http/json-schema.ts';
+import { type Endpoint, type JsonSchema, jsonSchemaOf } from '../http/endpoint.ts';
 import { JSON_TYPE } from '../http/negotiation.ts';
-import { errorReplies } from './errors.ts';
+import { translatorFor } from '../i18n.ts';
 import { exampleOf } from './examples.ts';
 
 const FILE: JsonSchema = { type: 'string', format: 'binary', examples: ['The bytes of the file'] };
@@ -107,4 +106,45 @@ function success({ kind, shape, status, downloads, ranges, stream }: Endpoint): 
   return shape
     ? reply(status ?? 200, content([JSON_TYPE], shape.schema))
     : reply(status ?? 204, { type: 'null' });
+}
+
+const SHORT_ERROR = {
+  type: 'object',
+  properties: { success: { const: false }, errorMessage: { type: 'string' } },
+  required: ['success', 'errorMessage'],
+};
+
+/** The errors that follow from a route's definition, and those that it lists itself. */
+export function errorReplies(app: FastifyInstance, endpoint: Endpoint): object {
+  const { method, path, body, query, shape, upload, parameters, kind } = endpoint;
+  const writes = method !== 'GET';
+  const { roles, signInOnly } = ruleOf(app, path, endpoint);
+  const applies = {
+    400: body || shape || upload,
+    401: !endpoint.public,
+    403: writes || endpoint.verified || roles.length > 0 || signInOnly,
+    404: parameters.length > 0,
+    406: shape,
+    409: writes,
+    412: method === 'PATCH' || (method === 'DELETE' && endpoint.transactional),
+    413: body || upload,
+    415: body,
+    416: endpoint.ranges,
+    422: body || query || upload,
+    429: true,
+    503: true,
+  };
+  const statuses = Object.entries(applies).flatMap(([status, does]) =>
+    does ? Number(status) : [],
+  );
+  const content =
+    kind === 'short'
+      ? { [JSON_TYPE]: { schema: SHORT_ERROR } }
+      : { 'application/problem+json': { schema: { $ref: '#/components/schemas/Problem' } } };
+  return Object.fromEntries(
+    [...statuses, ...(endpoint.errors ?? [])].map((status) => [
+      status,
+      { description: translatorFor('en')(`core.status.${status}`), content },
+    ]),
+  );
 }

@@ -7,12 +7,11 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
-import { SourceError } from '../errors.ts';
-import { filesIn } from '../files.ts';
+import { SourceError } from '../../lib/source-error.ts';
 import { listsEtag } from '../http/etag.ts';
 import { notFound } from '../http/problem.ts';
 import { pathOf } from '../http/urls.ts';
-import { projectPath } from '../project.ts';
+import { filesIn, projectPath } from '../project.ts';
 import type { Fault, Scripts } from './bundler.ts';
 
 type Links = { styles: string[]; scripts: string[] };

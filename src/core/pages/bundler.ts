@@ -2,7 +2,7 @@
 // It runs apart, so that the app keeps neither esbuild's process nor its code in memory.
 import { join, relative } from 'node:path';
 import esbuild from 'esbuild';
-import type { Place } from '../errors.ts';
+import type { Place } from '../../lib/source-error.ts';
 
 export interface Scripts {
   /** All of the files, and what they import, as one module. */

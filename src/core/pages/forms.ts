@@ -7,23 +7,22 @@ import { view } from './page.ts';
 
 const MAX_ROWS = 1000;
 
-/** The name of a choice's "Find" button. Its search box is `_find:` and the name of its field. */
-export const FIND = '_find';
+/** A button of this name shows its form again, unsaved. So does text in an input `_redisplay:NAME`. */
+export const REDISPLAY = '_redisplay';
 
 /** A form filled in from a record. Its `_version` lets `requireCurrent` notice a stale edit. */
 export function editForm(record: object, overrides: Model = {}): Model {
   return { values: { ...record, ...overrides, _version: etagOf(record) } };
 }
 
-/** Whether a form was sent to search one of its choices, and not to be saved. */
-export function isSearching(body: unknown): boolean {
+export function asksToRedisplay(body: unknown): boolean {
   return Object.entries(body instanceof Object ? body : {}).some(
-    ([name, value]) => name === FIND || (name.startsWith(`${FIND}:`) && value),
+    ([name, value]) => name === REDISPLAY || (name.startsWith(`${REDISPLAY}:`) && value),
   );
 }
 
 export function showFormUnsaved(template: string, resolved: Model, body: unknown): Responder {
-  return view(template, { ...resolved, form: { values: printable(body), searching: true } });
+  return view(template, { ...resolved, form: { values: printable(body), redisplayed: true } });
 }
 
 /** Shows a refused form with what was typed and the errors. Other failures pass through. */

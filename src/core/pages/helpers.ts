@@ -1,9 +1,9 @@
 import type { Owner } from '../auth/owner.ts';
 import { Role } from '../auth/roles.ts';
-import type { AuthUser } from '../auth/session.ts';
 import { etagOf } from '../http/etag.ts';
 import { backPath, isUnder } from '../http/urls.ts';
 import { Language, translatorFor, type Values } from '../i18n.ts';
+import type { AuthUser } from '../sessions/session.ts';
 import { formatDate } from './dates.ts';
 import type { Model } from './models.ts';
 

@@ -25,3 +25,12 @@ export async function runModelCascade(
     .sort((a, b) => depthOf(a) - depthOf(b));
   for (const { handler } of cascade) await handler(model, context);
 }
+
+export const navigation: ModelHandler = {
+  match: '/',
+  handler(model, { request, user }) {
+    model.navigation = request.server.features
+      .flatMap((feature) => feature.navigation ?? [])
+      .filter(({ roles }) => user && (!roles || request.hasAnyRoles(...roles)));
+  },
+};

@@ -1,14 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { clearCookie, readCookie, writeCookie } from '../http/cookies.ts';
 import { withLinks } from '../http/links.ts';
 import type { Problem } from '../http/problem.ts';
 import { problemBody, setProblemHeaders, summaryOf } from '../http/problem-body.ts';
 import { type PublicContext, page, type Responder, type Route } from '../http/route.ts';
-import { pathOf } from '../http/urls.ts';
-import { languageOf, type Values } from '../i18n.ts';
+import { localPath, pathOf } from '../http/urls.ts';
+import { hasText, languageOf, type Values } from '../i18n.ts';
 import { assetLinks } from './assets.ts';
-import { setFlash, takeFlash } from './flash.ts';
-import { type Model, runModelCascade } from './models.ts';
-import { navigation } from './navigation.ts';
+import { type Model, navigation, runModelCascade } from './models.ts';
 import { openSlots } from './slots.ts';
 import type { Templates } from './templates.ts';
 
@@ -33,26 +32,18 @@ export function redirect(path: string, flash?: string, values?: Values): Respond
   };
 }
 
-/** Runs no feature's model handler, and loads no fill: one of them may be what failed. */
+/** Runs no feature's model handler, and after a failure of the app loads no fill: one may be its cause. */
 export function errorPage(problem: Problem): Responder {
   return async (context) => {
     const body = problemBody(problem, context.t);
     const model = {
       ...baseModel(context),
-      ...(problem.code === 'in_use' && whatUsesIt(problem, context)),
       problem: { ...body, summary: summaryOf(body) },
+      cameFrom: context.request.method === 'POST' && referringPath(context.request),
     };
     await navigation.handler(model, context);
     setProblemHeaders(context.reply, problem);
-    return sendHtml(context, '_error', model, { load: false });
-  };
-}
-
-function whatUsesIt({ details }: Problem, { request }: PublicContext): Model {
-  const user = request.server.features.find(({ count }) => count?.table === details.values?.table);
-  return {
-    usedBy: user?.count?.label,
-    recordPath: /^(.+)\/delete$/.exec(encodeURI(pathOf(request)))?.[1],
+    return sendHtml(context, '_error', model, { load: problem.status === 409 });
   };
 }
 
@@ -62,14 +53,18 @@ export const signInFirst: Responder = ({ request, reply }) => {
 };
 
 /** A form cannot be sent again by a redirect, so that leads back to the page that had it. */
-export const signInAgain: Responder = ({ request, reply, config }) => {
-  // Only its path counts, as the app may be open under another name, such as localhost.
-  const { pathname = '', search = '' } = URL.parse(request.headers.referer ?? '') ?? {};
-  const from =
-    pathname.startsWith(`${config.basePath}/`) && pathname.slice(config.basePath.length) + search;
-  const next = request.method === 'GET' ? ownPath(request) : from || '/account';
+export const signInAgain: Responder = ({ request, reply }) => {
+  const next = request.method === 'GET' ? ownPath(request) : (referringPath(request) ?? '/account');
   return reply.redirect(`/login?${new URLSearchParams({ again: 'true', next })}`, 303);
 };
+
+/** The page that a form was sent from. Only its path counts, as the app may be open under another name. */
+function referringPath({ headers, server }: FastifyRequest): string | undefined {
+  const { basePath } = server.services.config;
+  const { pathname = '', search = '' } = URL.parse(headers.referer ?? '') ?? {};
+  if (!pathname.startsWith(`${basePath}/`)) return undefined;
+  return localPath(pathname.slice(basePath.length) + search);
+}
 
 function ownPath({ originalUrl, server }: FastifyRequest): string {
   return originalUrl.slice(server.services.config.basePath.length) || '/';
@@ -108,4 +103,19 @@ async function sendHtml(
     .type('text/html; charset=utf-8')
     .header('cache-control', 'no-store')
     .send(withLinks(request, html));
+}
+
+// The cookie holds a key and a count but no text, so a forged one can say nothing of its own.
+export function setFlash(reply: FastifyReply, key: string, values?: Values): void {
+  writeCookie(reply, 'flash', `${key}:${values?.count ?? 1}`);
+}
+
+export function takeFlash({ request, reply, t }: PublicContext): string | null {
+  const cookie = readCookie(request, 'flash');
+  // A script that refreshes part of a page would swallow the message of another tab.
+  if (!cookie || request.headers['x-background']) return null;
+  clearCookie(reply, 'flash');
+  const [key = '', count] = cookie.split(':');
+  const values = { count: Number(count) || 0 };
+  return hasText(key, values) ? t(key, values) : null;
 }

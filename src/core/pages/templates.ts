@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Handlebars from 'handlebars';
-import { filesIn } from '../files.ts';
-import { compile, type Helpers, type Render } from './compiler/index.ts';
-import { parse, type Tree } from './compiler/tree.ts';
+import { compile, type Helpers, type Render } from '../../lib/handlebars/index.ts';
+import { parse, type Tree } from '../../lib/handlebars/tree.ts';
+import { filesIn } from '../project.ts';
 import { type HelperOptions, helpers } from './helpers.ts';
 import type { Model } from './models.ts';
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { type JsonSchema, propertiesOf } from '../http/json-schema.ts';
+import { type JsonSchema, propertiesOf } from '../http/endpoint.ts';
 import { linkTo } from '../http/links.ts';
 
 type Linker = (value: unknown, request: FastifyRequest) => unknown;

@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import { StartError } from '../errors.ts';
 import type { ResponseShape } from '../http/endpoint.ts';
-import { type JsonSchema, jsonSchemaOf, propertiesOf } from '../http/json-schema.ts';
+import { type JsonSchema, jsonSchemaOf, propertiesOf } from '../http/endpoint.ts';
 import { hasPrefix } from '../http/links.ts';
 import { Problem } from '../http/problem.ts';
 import type { Route } from '../http/route.ts';
 import { translatorFor } from '../i18n.ts';
 import { linkerOf } from './links.ts';
-import { parseProjection, type Selection } from './parse.ts';
-import { select, unknownField } from './project.ts';
+import { parseProjection, type Selection, select, unknownField } from './project.ts';
 
 const FieldsQuery = z.object({ fields: z.union([z.string(), z.array(z.string())]).optional() });
 const EVERYTHING = parseProjection('*');

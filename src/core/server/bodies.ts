@@ -1,9 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { excessValues, MAX_VALUES } from '../../lib/formats/json-size.ts';
 import { invalidField, Problem } from '../http/problem.ts';
-import { beginStretch } from '../http/rests.ts';
-import { limitJsonValues, MAX_VALUES } from '../http/value-limit.ts';
-import { LARGE_BYTES } from './fair-share.ts';
-import { parseForm } from './form-body.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -58,8 +55,6 @@ function addParsers(
       { parseAs: 'buffer' },
       async (request: FastifyRequest, bytes: Buffer) => {
         onBytes?.(request, bytes);
-        // However short, since several that arrive together add up.
-        if (bytes.length > LARGE_BYTES) await beginStretch(request, 0);
         return parse(
           bytes.toString(),
           request.routeOptions.config.maxValues ?? MAX_VALUES,
@@ -73,11 +68,16 @@ function addParsers(
   add(JSON_TYPES, (text, maxValues, request) => {
     // Many clients announce JSON on a request that has no body.
     if (text === '') return undefined;
-    limitJsonValues(text, maxValues);
+    const excess = excessValues(text, maxValues);
+    if (excess) throw tooManyValues(excess.field, maxValues);
     return new Promise((resolve, reject) => {
       parseJson(request, text, (error, body) => (error ? reject(error) : resolve(body)));
     });
   });
+}
+
+function tooManyValues(field: string | null, count: number): Problem {
+  return invalidField(field, 'core.invalid.too_many_values', { count });
 }
 
 /** What a route's `body` schema is applied to. */
@@ -88,8 +88,31 @@ export function bodyOf(request: FastifyRequest): unknown {
     throw new Problem(415, 'core.unsupported_media_type');
   }
   if (kind !== 'short') return body;
-  // A proxy or its log would see one value, and the route the other.
+  // With a name in both the query and the body, a proxy would check one value and the route use the other.
   const twice = Object.keys(Object(query)).find((name) => Object.hasOwn(Object(body), name));
   if (twice) throw invalidField(twice, 'core.invalid.twice');
   return Object.assign({}, query, body);
+}
+
+/** A repeated name becomes a list, and `emails.0.value` a list of rows without the empty ones. */
+function parseForm(text: string, maxValues: number): Record<string, unknown> {
+  if (text.split('&', maxValues + 1).length > maxValues) throw tooManyValues(null, maxValues);
+  const fields = Map.groupBy(new URLSearchParams(text), ([name]) => name.replace(/\.\d+\..+/s, ''));
+  return Object.fromEntries(
+    fields.entries().map(([field, pairs]) => {
+      if (pairs.some(([name]) => name !== field)) return [field, rowsOf(field, pairs)];
+      const values = pairs.map(([, value]) => value);
+      return [field, values.length === 1 ? values[0] : values];
+    }),
+  );
+}
+
+function rowsOf(field: string, pairs: [string, string][]): object[] {
+  const cells = pairs.map(([name, value]) => {
+    const [row, column] = name.slice(field.length + 1).split('.');
+    return { row, column, value };
+  });
+  return [...Map.groupBy(cells, ({ row }) => row).values()]
+    .filter((row) => row.some(({ value }) => value.trim()))
+    .map((row) => Object.fromEntries(row.map(({ column, value }) => [column, value])));
 }

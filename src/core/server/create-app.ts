@@ -9,9 +9,8 @@ import type { Route } from '../http/route.ts';
 import { isUnder } from '../http/urls.ts';
 import { addOpenApi, openApiRoute } from '../openapi/index.ts';
 import { addAssets } from '../pages/assets.ts';
-import { homePage } from '../pages/home.ts';
-import { addPickedLanguage, switchLanguage } from '../pages/language.ts';
 import { templatePages } from '../pages/page.ts';
+import { addPickedLanguage, homePage, switchLanguage } from '../pages/routes.ts';
 import { sitemapRoutes } from '../pages/sitemap.ts';
 import { loadTemplates, type TemplateOptions, type Templates } from '../pages/templates.ts';
 import { projectPath } from '../project.ts';
@@ -19,11 +18,10 @@ import type { Services } from '../services.ts';
 import { addBodyParsers } from './bodies.ts';
 import { addDemoGuard } from './demo-guard.ts';
 import { addErrorReplies, replyToRouterError, type ShowError } from './error-replies.ts';
-import { addFairShare } from './fair-share.ts';
 import { addHeaders } from './headers.ts';
 import { healthRoutes } from './health.ts';
 import { openJobs } from './jobs.ts';
-import { addLoadShedding } from './load-shedding.ts';
+import { addLimits } from './limits.ts';
 import { type LogStream, loggingOptions } from './logging.ts';
 import { addOptions, addUnknownRoutes } from './methods.ts';
 import { addMetrics } from './metrics.ts';
@@ -81,8 +79,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   await addOptions(app);
   await addAccessControl(app, authRequest);
   addUnknownRoutes(app);
-  addFairShare(app);
-  addLoadShedding(app);
+  addLimits(app);
   await addOpenApi(app);
   const metricsRoute = addMetrics(app);
 
@@ -105,7 +102,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   await addAssets(app);
 
   app.addHook('onReady', async () => {
-    await services.signInStore.claim();
+    await services.currentStore.claim();
     await openJobs(services, features, { watch: services.config.JOBS, log: app.log });
     for (const feature of features) await feature.start?.(services, features);
     if (services.config.JOBS) await services.jobs.startWorking();

@@ -1,14 +1,14 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { SIGN_IN_AGAIN } from '../auth/recent-sign-in.ts';
+import { SIGN_IN_AGAIN } from '../auth/auth-request.ts';
 import { databaseProblem } from '../db/failures.ts';
 import { codeOf } from '../errors.ts';
+import { contextOf } from '../http/context.ts';
 import { linkTo } from '../http/links.ts';
 import { HTML, JSON_TYPE, preferredType } from '../http/negotiation.ts';
 import { notFound, Problem } from '../http/problem.ts';
 import { problemBody, refusals, setProblemHeaders, summaryOf } from '../http/problem-body.ts';
 import { isUnder, pathOf } from '../http/urls.ts';
 import { errorPage, signInAgain, signInFirst } from '../pages/page.ts';
-import { contextOf } from './context.ts';
 import { protectionsOf } from './headers.ts';
 import { logRequest } from './logging.ts';
 

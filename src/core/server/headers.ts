@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import type { Config } from '../../config.ts';
 import { isUnchanged } from '../http/etag.ts';
-import { isSafeMethod } from '../http/safe-method.ts';
+import { isSafeMethod } from '../http/urls.ts';
 import { languageOf } from '../i18n.ts';
 
 const POLICY = [

@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { within } from '../concurrency.ts';
 import { IS_READ_ONLY } from '../db/pool.ts';
 import { messageOf } from '../errors.ts';
 import { Problem } from '../http/problem.ts';
 import { type Route, route } from '../http/route.ts';
 import { checkWritable } from '../redis.ts';
 import type { Services } from '../services.ts';
-import { within } from '../timeout.ts';
 
 const Health = z.object({ status: z.literal('ok') });
 const ok: z.output<typeof Health> = { status: 'ok' };
@@ -15,10 +15,10 @@ const PATIENCE_MS = 1500;
 const notReady = (key: string, cause: unknown): Problem =>
   new Problem(503, key, { retryAfter: 2, cause });
 
-async function checkPostgres({ db, signInStore }: Services): Promise<void> {
+async function checkPostgres({ db, currentStore }: Services): Promise<void> {
   const [isReadOnly] = await within(
     PATIENCE_MS,
-    Promise.all([db.query.count(IS_READ_ONLY), signInStore.confirm(db)]),
+    Promise.all([db.query.count(IS_READ_ONLY), currentStore.confirm(db)]),
   ).catch((error: unknown) => {
     throw error instanceof Problem ? error : notReady('core.postgres_down.unavailable', error);
   });

@@ -1,12 +1,12 @@
 import type { FastifyBaseLogger } from 'fastify';
 import { z } from 'zod';
-import { pruneSessions } from '../auth/postgres-sessions.ts';
-import { pruneRevocations } from '../auth/revocations.ts';
 import type { Feature } from '../feature.ts';
 import { type Job, job, mailJob } from '../jobs/job.ts';
 import { pruneDoneJobs } from '../jobs/records.ts';
 import { openSealedMail, pruneOutbox } from '../mail.ts';
 import type { Services } from '../services.ts';
+import { pruneSessions } from '../sessions/postgres.ts';
+import { pruneRevocations } from '../sessions/revocations.ts';
 
 const coreJobs: Job[] = [
   job('core/clean-up', {

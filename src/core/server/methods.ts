@@ -1,6 +1,6 @@
 import fastifyCors from '@fastify/cors';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { claims } from '../auth/owner.ts';
+import { ownerKeys } from '../auth/owner.ts';
 import { isOwned } from '../http/links.ts';
 import { notFound, Problem } from '../http/problem.ts';
 
@@ -39,7 +39,7 @@ export function addUnknownRoutes(app: FastifyInstance): void {
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 function allowedMethods({ server, url, raw }: FastifyRequest): string | null {
-  if (claims.has(raw) && !isOwned(server, url)) return null;
+  if (ownerKeys.has(raw) && !isOwned(server, url)) return null;
   const found = METHODS.filter((method) => server.findRoute({ method, url }));
   return found.length ? [...found, 'OPTIONS'].join(', ') : null;
 }

@@ -1,8 +1,8 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from '@prometheus-io/client';
 import type { FastifyInstance } from 'fastify';
+import { within } from '../concurrency.ts';
 import { type Route, route } from '../http/route.ts';
 import { tallyJobs } from '../jobs/records.ts';
-import { within } from '../timeout.ts';
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5];
 

@@ -1,20 +1,17 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { checkAccessIfStale } from '../auth/access.ts';
-import { SIGN_INS } from '../auth/session.ts';
+import { commitIfAllowed } from '../auth/access.ts';
 import { databaseProblem } from '../db/failures.ts';
+import { contextOf } from '../http/context.ts';
 import { type Endpoint, fillPath } from '../http/endpoint.ts';
 import { etagOf, isRecord } from '../http/etag.ts';
 import { negotiator } from '../http/negotiation.ts';
 import { notFound } from '../http/problem.ts';
-import { beginAllowedStretch, beginStretch } from '../http/rests.ts';
 import type { PublicContext, Responder, Route } from '../http/route.ts';
 import { validate } from '../http/validation.ts';
-import { isSearching, showFormAgain, showFormUnsaved } from '../pages/forms.ts';
-import { inTransaction } from '../services.ts';
+import { asksToRedisplay, showFormAgain, showFormUnsaved } from '../pages/forms.ts';
 import { bodyOf, keepRawBodies, leaveBodiesUnread } from './bodies.ts';
-import { contextOf } from './context.ts';
 import { toEndpoint } from './endpoints.ts';
-import { inCallersTurn } from './fair-share.ts';
+import { withinLimits } from './limits.ts';
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -45,7 +42,7 @@ function addEndpoint(app: FastifyInstance, endpoint: Endpoint): void {
     url: endpoint.path,
     config: endpoint,
     handler: (request, reply) =>
-      inCallersTurn(endpoint, reply, () => handle(choose(request), contextOf(request, reply))),
+      withinLimits(endpoint, reply, () => handle(choose(request), contextOf(request, reply))),
   });
 }
 
@@ -60,9 +57,7 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
       resolved[name] = await resolver(scoped);
       if (resolved[name] === null) throw notFound();
     }
-    // A transaction does not rest, as it would keep its connection and its locks meanwhile.
-    if (endpoint.resolve && !endpoint.transactional) await beginAllowedStretch(request);
-    if (endpoint.form && !endpoint.upload && isSearching(request.body))
+    if (endpoint.form && !endpoint.upload && asksToRedisplay(request.body))
       return showFormUnsaved(endpoint.form, resolved, request.body);
     const query = endpoint.query && validate(endpoint.query, request.query);
     const body = endpoint.body && validate(endpoint.body, bodyOf(request));
@@ -73,35 +68,18 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
 
   let result: unknown;
   try {
-    result = await (endpoint.transactional ? commitIfStillAllowed(context, run) : run(context));
+    result = await (endpoint.transactional ? commitIfAllowed(context, run) : run(context));
   } catch (error) {
     if (!endpoint.form) throw error;
     result = showFormAgain(endpoint.form, resolved, databaseProblem(error) ?? error);
   }
-  await beginStretch(request);
   if (isResponder(result)) return result(context);
   const shown = endpoint.shape?.withLinks(request, narrow?.(result));
   if (endpoint.kind === 'short') return reply.send({ success: true, result: shown });
-  // A whole record that is read gets the same ETag from its body, and need not be written twice.
+  // The ETag of a GET is made from its body, so a whole record need not be serialized for it here.
   const isReadWhole = request.method === 'GET' && shown === result && !endpoint.status;
   if (isRecord(result) && !isReadWhole) describeRecord(endpoint, reply, result);
   return reply.code(endpoint.status ?? (narrow ? 200 : 204)).send(shown);
-}
-
-/** A transaction may wait for a lock, or run long, while its caller's rights are taken away. */
-function commitIfStillAllowed(
-  context: PublicContext,
-  work: (scoped: PublicContext) => Promise<unknown>,
-): Promise<unknown> {
-  return inTransaction(context, async (scoped) => {
-    const result = await work(scoped);
-    const { request, db, user } = scoped;
-    const endedOwnSignIn = db.unannounced.some(
-      ({ collection, ownerId }) => collection === SIGN_INS && ownerId === user?.id,
-    );
-    if (!endedOwnSignIn) await checkAccessIfStale(request, scoped);
-    return result;
-  });
 }
 
 function isResponder(result: unknown): result is Responder {

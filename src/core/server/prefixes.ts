@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import { claims, type OwnerPrefix } from '../auth/owner.ts';
+import { type OwnerPrefix, ownerKeys } from '../auth/owner.ts';
 import { linkTo, sectionOf } from '../http/links.ts';
 
 const NO_ROUTE = '/_outside';
@@ -22,7 +22,7 @@ export function prefixRemover(
       const [claimed, key] = pattern.exec(url) ?? [];
       const rest = claimed && below(claimed, url);
       if (!key || !rest) continue;
-      claims.set(raw, { prefix, key });
+      ownerKeys.set(raw, { prefix, key });
       return rest;
     }
     return url;

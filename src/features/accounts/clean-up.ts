@@ -1,8 +1,8 @@
-import { job } from '../../core/jobs/job.ts';
-import { pruneActivity } from './activity.ts';
-import { pruneHalfSignIns } from './half-sign-ins.ts';
-import { pruneBrowsers } from './known-browsers.ts';
-import { pruneLinks } from './mail-links.ts';
+import { job } from '../../core/index.ts';
+import { pruneActivity } from './activity/activity.ts';
+import { pruneLinks } from './mail/links.ts';
+import { pruneHalfSignIns } from './sign-in/half-sign-ins.ts';
+import { pruneBrowsers } from './sign-in/known-browsers.ts';
 
 export const cleanUp = job('accounts/clean-up', {
   cron: '23 3 * * *',

@@ -1,7 +1,6 @@
-import type { Config } from '../../config.ts';
-import type { Database } from '../../core/db/database.ts';
-import { featuresOf } from '../../core/feature.ts';
-import type { Services } from '../../core/services.ts';
+import type { Database, Services } from '../../core/index.ts';
+import type { Config } from '../../core/platform.ts';
+import { featuresOf } from '../../core/platform.ts';
 import type { User } from './schema.ts';
 
 /** How a feature takes part in an account's life. Each change is in the account's own transaction. */

@@ -1,11 +1,9 @@
-import { canonicalEmail } from '../../core/fields.ts';
-import { networkOf } from '../../core/http/caller.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { Awaitable, PublicContext } from '../../core/http/route.ts';
-import { forgetAttempts, type Limit, limitFailures, spendAttempt } from '../../core/rate-limit.ts';
-import type { Services } from '../../core/services.ts';
-import { knownBrowserOf } from './known-browsers.ts';
-import type { Purpose } from './mail-links.ts';
+import type { PublicContext, Services } from '../../core/index.ts';
+import { type Limit, Problem, spendAttempt } from '../../core/index.ts';
+import type { Awaitable } from '../../core/platform.ts';
+import { canonicalEmail, forgetAttempts, limitFailures, networkOf } from '../../core/platform.ts';
+import type { Purpose } from './mail/links.ts';
+import { knownBrowserOf } from './sign-in/known-browsers.ts';
 
 const GUESSES_BY_ACCOUNT: Limit = { name: 'guess-account', attempts: 10, minutes: 15 };
 const GUESSES_BY_OWNER: Limit = { name: 'guess-owner', attempts: 10, minutes: 15 };

@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import type { Config } from '../../config.ts';
-import { Scope } from '../../core/auth/auth-request.ts';
-import { Role } from '../../core/auth/roles.ts';
-import { canonicalEmail, emailAddress, instant, line, timestamps } from '../../core/fields.ts';
-import { Language } from '../../core/i18n.ts';
+import { emailAddress, instant, Language, line, timestamps } from '../../core/index.ts';
+import type { Config } from '../../core/platform.ts';
+import { canonicalEmail, Role, Scope } from '../../core/platform.ts';
 
 const Status = z.enum(['active', 'locked']);
 

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { PageQuery, pageOf } from '../../core/db/paging.ts';
-import { page, type Route, route } from '../../core/http/route.ts';
-import { view } from '../../core/pages/page.ts';
+import { PageQuery, page, pageOf, type Route, route, view } from '../../core/index.ts';
 import { Activity, activityModel, findUser, listAllActivity } from '../accounts/index.ts';
 
 const ActivityQuery = PageQuery.extend({ userId: z.guid().optional() });

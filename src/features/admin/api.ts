@@ -1,5 +1,4 @@
-import { pageOf } from '../../core/db/paging.ts';
-import { type Route, route } from '../../core/http/route.ts';
+import { pageOf, type Route, route } from '../../core/index.ts';
 import {
   addUser,
   changeRights,

@@ -1,4 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
+import type { Feature } from '../../core/index.ts';
 import { activityRoutes } from './activity.ts';
 import { adminApi } from './api.ts';
 import { jobRoutes } from './jobs.ts';

@@ -1,6 +1,4 @@
-import { pageOf } from '../../core/db/paging.ts';
-import { byId } from '../../core/http/resolvers.ts';
-import { page, type Route, route } from '../../core/http/route.ts';
+import { byId, page, pageOf, type Route, redirect, route, view } from '../../core/index.ts';
 import {
   findJob,
   JobQuery,
@@ -8,8 +6,7 @@ import {
   listJobs,
   retryJob,
   tallyJobs,
-} from '../../core/jobs/records.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+} from '../../core/platform.ts';
 
 const job = byId(findJob);
 

@@ -1,8 +1,5 @@
 import { z } from 'zod';
-import { NEWEST_FIRST, PageQuery } from '../../core/db/paging.ts';
-import { notFound } from '../../core/http/problem.ts';
-import { page, type Route } from '../../core/http/route.ts';
-import { view } from '../../core/pages/page.ts';
+import { NEWEST_FIRST, notFound, PageQuery, page, type Route, view } from '../../core/index.ts';
 
 const KeptMail = z.object({
   recipient: z.string(),

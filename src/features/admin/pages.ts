@@ -1,9 +1,15 @@
 import { z } from 'zod';
-import { Role } from '../../core/auth/roles.ts';
-import { checkbox, repeatable } from '../../core/fields.ts';
-import { page, type Resolver, type Route } from '../../core/http/route.ts';
-import type { ModelHandler } from '../../core/pages/models.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import type { ModelHandler } from '../../core/index.ts';
+import {
+  checkbox,
+  page,
+  type Resolver,
+  type Route,
+  redirect,
+  repeatable,
+  view,
+} from '../../core/index.ts';
+import { Role } from '../../core/platform.ts';
 import {
   addUser,
   changeRights,

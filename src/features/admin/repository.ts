@@ -1,8 +1,5 @@
-import type { Database } from '../../core/db/database.ts';
-import type { Page } from '../../core/db/paging.ts';
-import type { Feature } from '../../core/feature.ts';
-import { byId } from '../../core/http/resolvers.ts';
-import type { Resolver } from '../../core/http/route.ts';
+import type { Database, Feature, Page, Resolver } from '../../core/index.ts';
+import { byId } from '../../core/index.ts';
 import { findUser, type User } from '../accounts/index.ts';
 import { CountedUser, Totals, type UserQuery } from './schema.ts';
 

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { PageQuery } from '../../core/db/paging.ts';
-import { line } from '../../core/fields.ts';
+import { line, PageQuery } from '../../core/index.ts';
 import { User } from '../accounts/index.ts';
 
 export const CountedUser = User.extend({

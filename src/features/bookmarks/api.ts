@@ -1,6 +1,4 @@
-import { pageOf } from '../../core/db/paging.ts';
-import { requireCurrent } from '../../core/http/etag.ts';
-import { type Route, route } from '../../core/http/route.ts';
+import { pageOf, type Route, requireCurrent, route } from '../../core/index.ts';
 import {
   bookmark,
   createBookmark,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { urlTo } from '../../core/http/links.ts';
-import type { ModelHandler } from '../../core/pages/models.ts';
+import type { ModelHandler } from '../../core/index.ts';
+import { urlTo } from '../../core/index.ts';
 
 const prefilled = z.string().optional().catch(undefined);
 

@@ -1,5 +1,5 @@
-import type { Feature } from '../../core/feature.ts';
-import { tagRoutes } from '../../core/tags/routes.ts';
+import { tagRoutes } from '../../collections/index.ts';
+import type { Feature } from '../../core/index.ts';
 import { bookmarkApi } from './api.ts';
 import { bookmarkletModel } from './bookmarklet.ts';
 import { addDemoBookmarks, addSharedDemoBookmarks } from './demo.ts';

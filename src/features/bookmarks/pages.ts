@@ -1,9 +1,5 @@
-import { requireCurrent } from '../../core/http/etag.ts';
-import { page, type Route } from '../../core/http/route.ts';
-import { editForm } from '../../core/pages/forms.ts';
-import { redirect, view } from '../../core/pages/page.ts';
-import { mostUsedTags } from '../../core/tags/repository.ts';
-import { joinTags } from '../../core/tags/schema.ts';
+import { joinTags, mostUsedTags } from '../../collections/index.ts';
+import { editForm, page, type Route, redirect, requireCurrent, view } from '../../core/index.ts';
 import { Prefill } from './bookmarklet.ts';
 import {
   bookmark,
@@ -29,6 +25,7 @@ export const bookmarkPages: Route[] = [
   }),
 
   page('GET', '/bookmarks/new', {
+    needsWrite: true,
     query: Prefill,
     async handler({ db, owner, query }) {
       const url = BookmarkForm.shape.url.safeParse(query.url).data;
@@ -54,6 +51,7 @@ export const bookmarkPages: Route[] = [
   }),
 
   page('GET', '/bookmarks/:id/edit', {
+    needsWrite: true,
     resolve: { bookmark },
     handler: ({ bookmark }) =>
       view('bookmarks/_edit', {

@@ -1,9 +1,14 @@
-import type { Database } from '../../core/db/database.ts';
-import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
-import { toDto } from '../../core/db/row-mapper.ts';
-import { alreadyTaken, Problem } from '../../core/http/problem.ts';
-import { ownedRecord } from '../../core/http/resolvers.ts';
-import { searchPage } from '../../core/search/search.ts';
+import { searchPage } from '../../collections/index.ts';
+import type { Database } from '../../core/index.ts';
+import {
+  alreadyTaken,
+  NEWEST_FIRST,
+  type Order,
+  ownedRecord,
+  type Page,
+  Problem,
+  toDto,
+} from '../../core/index.ts';
 import { Bookmark, type BookmarkChanges, type BookmarkQuery, type NewBookmark } from './schema.ts';
 import { urlKey } from './url.ts';
 

@@ -1,8 +1,6 @@
 import { z } from 'zod';
-import { checkbox, line, text, timestamps } from '../../core/fields.ts';
-import { SearchQuery } from '../../core/search/search.ts';
-import { TagLine, Tags } from '../../core/tags/schema.ts';
-import { webUrl } from '../../core/web-url.ts';
+import { SearchQuery, TagLine, Tags } from '../../collections/index.ts';
+import { checkbox, line, text, timestamps, webUrl } from '../../core/index.ts';
 
 export const Bookmark = z.object({
   id: z.string(),

@@ -1,10 +1,19 @@
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
-import { everyRow, NEWEST_FIRST, type Page, PageQuery, pageOf } from '../../core/db/paging.ts';
-import { columnsOf } from '../../core/db/row-mapper.ts';
-import { urlTo } from '../../core/http/links.ts';
-import { type PublicContext, page, type Route, route } from '../../core/http/route.ts';
-import { view } from '../../core/pages/page.ts';
+import type { Database } from '../../core/index.ts';
+import {
+  everyRow,
+  NEWEST_FIRST,
+  type Page,
+  PageQuery,
+  type PublicContext,
+  page,
+  pageOf,
+  type Route,
+  route,
+  urlTo,
+  view,
+} from '../../core/index.ts';
+import { columnsOf } from '../../core/platform.ts';
 import { Bookmark } from './schema.ts';
 
 const Sharer = z.object({ id: z.string(), username: z.string() });

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Page } from '../../core/db/paging.ts';
-import { type Context, type Route, shortRoute } from '../../core/http/route.ts';
-import { streamed } from '../../core/http/stream.ts';
+import type { Page } from '../../core/index.ts';
+import { type Context, type Route, shortRoute } from '../../core/index.ts';
+import { streamed } from '../../core/platform.ts';
 import { bookmark, createBookmark, deleteBookmark, listBookmarks } from './repository.ts';
 import { Bookmark, BookmarkQuery, NewBookmark } from './schema.ts';
 

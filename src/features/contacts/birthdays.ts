@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
+import type { Database } from '../../core/index.ts';
 
 const Upcoming = z.object({ id: z.string(), name: z.string(), day: z.iso.date(), inDays: z.int() });
 

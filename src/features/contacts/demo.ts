@@ -1,5 +1,4 @@
-import type { AuthUser } from '../../core/auth/session.ts';
-import type { Database } from '../../core/db/database.ts';
+import type { AuthUser, Database } from '../../core/index.ts';
 import { createContact } from './repository.ts';
 import type { ContactChanges } from './schema.ts';
 

@@ -1,5 +1,5 @@
-import type { Feature } from '../../core/feature.ts';
-import { tagRoutes } from '../../core/tags/routes.ts';
+import { tagRoutes } from '../../collections/index.ts';
+import type { Feature } from '../../core/index.ts';
 import { contactApi } from './api.ts';
 import { upcomingBirthdays } from './birthdays.ts';
 import { addDemoContacts, addSharedDemoContacts } from './demo.ts';

@@ -1,4 +1,4 @@
-import { invalidField } from '../../core/http/problem.ts';
+import { invalidField } from '../../core/index.ts';
 import type { ContactChanges } from './schema.ts';
 
 function derivedName(contact: ContactChanges): string {

@@ -1,9 +1,5 @@
-import { requireCurrent } from '../../core/http/etag.ts';
-import { page, type Route } from '../../core/http/route.ts';
-import { editForm } from '../../core/pages/forms.ts';
-import { redirect, view } from '../../core/pages/page.ts';
-import { mostUsedTags } from '../../core/tags/repository.ts';
-import { joinTags } from '../../core/tags/schema.ts';
+import { joinTags, mostUsedTags } from '../../collections/index.ts';
+import { editForm, page, type Route, redirect, requireCurrent, view } from '../../core/index.ts';
 import { chosenName } from './names.ts';
 import {
   contact,
@@ -28,6 +24,8 @@ export const contactPages: Route[] = [
     },
   }),
 
+  page('GET', '/contacts/new', { needsWrite: true, handler: () => view('contacts/new') }),
+
   page('POST', '/contacts/new', {
     transactional: true,
     form: 'contacts/new',
@@ -46,6 +44,7 @@ export const contactPages: Route[] = [
   }),
 
   page('GET', '/contacts/:id/edit', {
+    needsWrite: true,
     resolve: { contact },
     handler({ contact }) {
       const form = editForm(contact, { name: chosenName(contact), tags: joinTags(contact.tags) });

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { urlTo } from '../../core/http/links.ts';
-import { Language } from '../../core/i18n.ts';
-import { job, mailJob } from '../../core/jobs/job.ts';
+import { job, Language, mailJob, urlTo } from '../../core/index.ts';
 import { findUser, mailTo } from '../accounts/index.ts';
 import { dayOf, upcomingBirthdays } from './birthdays.ts';
 

@@ -1,8 +1,14 @@
 import { z } from 'zod';
-import { checkbox } from '../../core/fields.ts';
-import { type Context, page, type Route, route } from '../../core/http/route.ts';
-import { languageOf } from '../../core/i18n.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import {
+  type Context,
+  checkbox,
+  languageOf,
+  page,
+  type Route,
+  redirect,
+  route,
+  view,
+} from '../../core/index.ts';
 
 const Choice = z.object({ enabled: z.boolean() });
 type Choice = z.output<typeof Choice>;

@@ -1,8 +1,6 @@
-import type { Database } from '../../core/db/database.ts';
-import { NEWEST_FIRST, type Order, type Page } from '../../core/db/paging.ts';
-import { toDto } from '../../core/db/row-mapper.ts';
-import { ownedRecord } from '../../core/http/resolvers.ts';
-import { searchPage } from '../../core/search/search.ts';
+import { searchPage } from '../../collections/index.ts';
+import type { Database } from '../../core/index.ts';
+import { NEWEST_FIRST, type Order, ownedRecord, type Page, toDto } from '../../core/index.ts';
 import { chosenName, requireName } from './names.ts';
 import { Contact, type ContactChanges, type ContactQuery, ListLengths } from './schema.ts';
 

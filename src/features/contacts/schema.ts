@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { day, line, text, timestamps } from '../../core/fields.ts';
-import { SearchQuery } from '../../core/search/search.ts';
-import { TagLine, Tags } from '../../core/tags/schema.ts';
+import { SearchQuery, TagLine, Tags } from '../../collections/index.ts';
+import { day, line, text, timestamps } from '../../core/index.ts';
 import { fileField } from '../files/index.ts';
 
 const StoredEntries = z.array(z.object({ label: z.string(), value: z.string() }));

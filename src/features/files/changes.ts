@@ -1,11 +1,12 @@
-import { checkAccessAgain } from '../../core/auth/access.ts';
-import { requireCaller } from '../../core/http/caller.ts';
-import { listsEtag, requireCurrent } from '../../core/http/etag.ts';
-import { inLane } from '../../core/http/lanes.ts';
-import { notFound, Problem } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
-import { MAX_UPLOAD_BYTES, openScratchFile } from '../../core/http/upload.ts';
-import { inTransaction } from '../../core/services.ts';
+import type { Context } from '../../core/index.ts';
+import { notFound, Problem, requireCurrent } from '../../core/index.ts';
+import {
+  commitIfAllowed,
+  listsEtag,
+  MAX_UPLOAD_BYTES,
+  openScratchFile,
+  requireCaller,
+} from '../../core/platform.ts';
 import { etagOfFile } from './download.ts';
 import { whileArriving } from './lifetime.ts';
 import { PICTURE_TYPES } from './media-types.ts';
@@ -31,9 +32,9 @@ export async function uploadFile<R extends Stored>(
   spec: FileField<R>,
   record: R,
 ): Promise<R> {
-  const { request, reply, db, config } = context;
+  const { request, db, config } = context;
   const place = placeOf(context, spec, record);
-  const checkSize = await inLane(reply, 'usual', () => sizeRule(context, place));
+  const checkSize = await sizeRule(context, place);
 
   await using bytes = await openScratchFile();
   const { name, ...facts } = await receive(request, bytes, checkSize);
@@ -41,22 +42,18 @@ export async function uploadFile<R extends Stored>(
     throw new Problem(415, 'files.unsupported_media_type');
 
   const bucket = settingsOf(config).FILES_URL?.address ?? null;
-  return await inLane(reply, 'store', () =>
-    whileArriving(db, { ...facts, name: name || spec.field, bucket }, async (file) => {
-      await (await storeAt(context, bucket)).write(file, bytes);
-      requireCaller(context);
-      return inTransaction(context, async (scoped) => {
-        await requireUnchanged(scoped, place, await requireRecord(scoped, spec));
-        // The owner's uploads end one at a time, on every instance, so the quota is exact.
-        await lockQuota(scoped.db, place.ownerId);
-        (await sizeRule(scoped, place))(file.size);
-        await keepFile(scoped.db, place, file);
-        const changed = await requireRecord(scoped, spec);
-        await checkAccessAgain(request, scoped);
-        return changed;
-      });
-    }),
-  );
+  return await whileArriving(db, { ...facts, name: name || spec.field, bucket }, async (file) => {
+    await (await storeAt(context, bucket)).write(file, bytes);
+    requireCaller(context);
+    return commitIfAllowed(context, async (scoped) => {
+      await requireUnchanged(scoped, place, await requireRecord(scoped, spec));
+      // The owner's uploads end one at a time, on every instance, so the quota is exact.
+      await lockQuota(scoped.db, place.ownerId);
+      (await sizeRule(scoped, place))(file.size);
+      await keepFile(scoped.db, place, file);
+      return requireRecord(scoped, spec);
+    });
+  });
 }
 
 /** Runs in a transaction. */

@@ -1,16 +1,14 @@
 import { buffer } from 'node:stream/consumers';
-import { checkAccessIfStale } from '../../core/auth/access.ts';
-import { listsEtag } from '../../core/http/etag.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { Context, Responder } from '../../core/http/route.ts';
-import { streamed } from '../../core/http/stream.ts';
+import { create as contentDisposition } from 'content-disposition';
+import type { Context, Responder } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
+import { checkAccessIfStale, listsEtag, streamed } from '../../core/platform.ts';
 import { PICTURE_TYPES } from './media-types.ts';
-import { contentDisposition } from './names.ts';
 import type { StoredFile } from './schema.ts';
 import { storeAt } from './stores/buckets.ts';
 import type { Range } from './stores/store.ts';
 
-// Up to this it is an ordinary reply, so that a page may show more pictures than the lane has room for.
+// Up to this it is an ordinary reply, so that a page may show many pictures without queueing.
 const SMALL_BYTES = 512 * 1024;
 
 export function etagOfFile({ sha256 }: StoredFile): string {
@@ -38,7 +36,7 @@ export async function download(context: Context, file: StoredFile): Promise<Resp
     'accept-ranges': 'bytes',
     'content-type': file.type,
     'content-length': String(end - start),
-    'content-disposition': contentDisposition(kind, file.name),
+    'content-disposition': contentDisposition(file.name, { type: kind }),
     'content-security-policy': "sandbox; default-src 'none'",
     ...(range && { 'content-range': `bytes ${start}-${end - 1}/${file.size}` }),
   };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { everyRow } from '../../core/db/paging.ts';
-import type { Services } from '../../core/services.ts';
+import type { Services } from '../../core/index.ts';
+import { everyRow } from '../../core/index.ts';
 import { findFile, type Place } from './repository.ts';
 import { StoredFile } from './schema.ts';
 import { storeAt } from './stores/buckets.ts';

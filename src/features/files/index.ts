@@ -1,4 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
+import type { Feature } from '../../core/index.ts';
 import { allFiles } from './export.ts';
 import { cleanUp } from './lifetime.ts';
 import { FileSettings } from './settings.ts';

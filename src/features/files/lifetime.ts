@@ -1,8 +1,6 @@
-import type { Database } from '../../core/db/database.ts';
-import { messageOf } from '../../core/errors.ts';
-import { Problem } from '../../core/http/problem.ts';
-import { job } from '../../core/jobs/job.ts';
-import type { Services } from '../../core/services.ts';
+import type { Database, Services } from '../../core/index.ts';
+import { job, Problem } from '../../core/index.ts';
+import { messageOf } from '../../core/platform.ts';
 import type { FileFacts, StoredFile } from './schema.ts';
 import { settingsOf } from './settings.ts';
 import { storeAt } from './stores/buckets.ts';

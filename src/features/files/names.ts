@@ -11,13 +11,3 @@ export function cleanName(given: string): string {
 export function fromMultipart(name: string): string {
   return name.replace(/%(22|0D|0A)/g, (code) => decodeURIComponent(code));
 }
-
-/** By RFC 6266: the name as RFC 8187 encodes it, after a plain one for clients that cannot read that. */
-export function contentDisposition(kind: 'inline' | 'attachment', name: string): string {
-  const plain = name.replace(/[^ -~]|["\\%;]/gu, '_');
-  const encoded = encodeURIComponent(name).replace(
-    /['()*]/g,
-    (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
-  return `${kind}; filename="${plain}"; filename*=UTF-8''${encoded}`;
-}

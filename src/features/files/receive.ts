@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
 import type { FastifyRequest } from 'fastify';
-import { invalidField } from '../../core/http/problem.ts';
-import { receiveUpload } from '../../core/http/upload.ts';
-import { validate } from '../../core/http/validation.ts';
+import { invalidField, validate } from '../../core/index.ts';
+import { receiveUpload } from '../../core/platform.ts';
 import { noteSpent } from './garbage.ts';
 import { SIGNATURE_BYTES, typeOf } from './media-types.ts';
 import { cleanName, fromMultipart } from './names.ts';

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { type Database, lockUntilCommit } from '../../core/db/database.ts';
-import { snakeCase } from '../../core/db/row-mapper.ts';
-import { Problem } from '../../core/http/problem.ts';
+import { type Database, lockUntilCommit, Problem } from '../../core/index.ts';
+import { snakeCase } from '../../core/platform.ts';
 import { type FileField, StoredFile } from './schema.ts';
 
 /** One field of one record. */

@@ -1,9 +1,13 @@
-import { checkAccessIfStale } from '../../core/auth/access.ts';
-import { inLane } from '../../core/http/lanes.ts';
-import { invalidField, notFound, Problem } from '../../core/http/problem.ts';
-import { type Context, page, type Route, route } from '../../core/http/route.ts';
-import { showFormAgain } from '../../core/pages/forms.ts';
-import { redirect } from '../../core/pages/page.ts';
+import {
+  invalidField,
+  notFound,
+  Problem,
+  page,
+  type Route,
+  redirect,
+  route,
+} from '../../core/index.ts';
+import { checkAccessIfStale, showFormAgain } from '../../core/platform.ts';
 import { deleteFile, placeOf, uploadFile } from './changes.ts';
 import { download } from './download.ts';
 import { ANY_BYTES, PICTURE_TYPES } from './media-types.ts';
@@ -15,16 +19,13 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
   const { collection, field, record, picturesOnly } = spec;
   const path = `/${collection}/:id/${field}`;
   const what = `the ${field} of one of the ${collection}`;
-  // An upload takes no turn as a whole, since its sender may be slow.
-  const recordInTurn = (context: Context) =>
-    inLane(context.reply, 'usual', async () => record(context));
 
   return [
     route('PUT', `/api${path}`, {
       summary: `Upload or replace ${what}`,
       upload: true,
       errors: picturesOnly ? [412, 415] : [412],
-      resolve: { record: recordInTurn },
+      resolve: { record },
       query: UploadQuery,
       response: spec.schema,
       handler: (context) => uploadFile(context, spec, context.record),
@@ -51,7 +52,7 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
 
     page('POST', path, {
       upload: true,
-      resolve: { record: recordInTurn },
+      resolve: { record },
       async handler(context) {
         const { request, record } = context;
         try {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { line, link } from '../../core/fields.ts';
-import type { Resolver } from '../../core/http/route.ts';
+import type { Resolver } from '../../core/index.ts';
+import { line, link } from '../../core/index.ts';
 
 /** A file as its record shows it, from a column that was given to `keep_files`. */
 export const fileField = z

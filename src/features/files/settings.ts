@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { type Config, integer, parseSettings } from '../../config.ts';
+import { parseSettings } from '../../core/index.ts';
+import { type Config, integer } from '../../core/platform.ts';
 import { BucketUrl } from './stores/bucket-url.ts';
 
 export const FileSettings = z.object({

@@ -1,10 +1,8 @@
 import { hash } from 'node:crypto';
-import { checkAccessIfStale } from '../../core/auth/access.ts';
-import { requireCaller } from '../../core/http/caller.ts';
-import { Problem } from '../../core/http/problem.ts';
-import { openScratchFile } from '../../core/http/upload.ts';
-import type { Services } from '../../core/services.ts';
-import type { ImportRun } from '../../core/transfer/importer.ts';
+import type { ImportRun } from '../../collections/index.ts';
+import type { Services } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
+import { openScratchFile, requireCaller } from '../../core/platform.ts';
 import { whileArriving } from './lifetime.ts';
 import { PICTURE_TYPES, SIGNATURE_BYTES, typeOf } from './media-types.ts';
 import { cleanName } from './names.ts';
@@ -58,7 +56,6 @@ export async function attachImported(
       await keepImportedFile(context.db, { ...spec, ownerId, recordId }, file);
     });
     requireCaller(context);
-    await checkAccessIfStale(context.request, context);
   }
 }
 

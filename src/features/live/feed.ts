@@ -1,8 +1,7 @@
 import type { FastifyRequest } from 'fastify';
-import { checkAccessAgain } from '../../core/auth/access.ts';
-import { SIGN_INS } from '../../core/auth/session.ts';
-import type { Change, Listener } from '../../core/events/bus.ts';
-import { Problem } from '../../core/http/problem.ts';
+import { Problem } from '../../core/index.ts';
+import type { Change, Listener } from '../../core/platform.ts';
+import { checkAccessAgain, SESSIONS } from '../../core/platform.ts';
 
 /** A server-sent event stream or a WebSocket. */
 export interface Outlet {
@@ -64,7 +63,7 @@ export function feed(request: FastifyRequest, outlet: Outlet): () => void {
   const listener: Listener = {
     onLost: stop,
     onChange(change) {
-      if (change.collection !== SIGN_INS && change.ownerId === ownerId) waiting.push(change);
+      if (change.collection !== SESSIONS && change.ownerId === ownerId) waiting.push(change);
       if (waiting.length > MAX_WAITING_CHANGES) stop();
       else wake();
     },

@@ -1,5 +1,5 @@
 import fastifyWebsocket from '@fastify/websocket';
-import type { Feature } from '../../core/feature.ts';
+import type { Feature } from '../../core/index.ts';
 import { liveRoutes } from './routes.ts';
 
 export const live: Feature = {

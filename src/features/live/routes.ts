@@ -1,6 +1,5 @@
 import { PassThrough } from 'node:stream';
-import { Problem } from '../../core/http/problem.ts';
-import { type Responder, type Route, route } from '../../core/http/route.ts';
+import { Problem, type Responder, type Route, route } from '../../core/index.ts';
 import { admitStream, feed } from './feed.ts';
 
 const eventStream: Responder = ({ request, reply }) => {

@@ -18,7 +18,7 @@ export const REPEATED_ID = {
   },
 };
 
-/** The SDK would end its reply at such an id's first answer, and leave the rest at work outside the lane. */
+/** The SDK would end its reply at such an id's first answer, and lose the others. */
 export function repeatsAnId(body: unknown): boolean {
   if (!Array.isArray(body) || body.length > MAX_MESSAGES) return false;
   const ids = body.filter(isJSONRPCRequest).map(({ id }) => id);

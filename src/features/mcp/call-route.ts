@@ -1,11 +1,14 @@
+import { setImmediate as nextRound } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
-import { type Endpoint, fillPath } from '../../core/http/endpoint.ts';
-import { linkTo } from '../../core/http/links.ts';
-import { notFound, Problem } from '../../core/http/problem.ts';
-import { ProblemBody, problemBody, summaryOf } from '../../core/http/problem-body.ts';
-import { beginStretch } from '../../core/http/rests.ts';
-import { languageOf, translatorFor } from '../../core/i18n.ts';
-import { pacer } from '../../core/pace.ts';
+import { languageOf, notFound, Problem, translatorFor } from '../../core/index.ts';
+import {
+  type Endpoint,
+  fillPath,
+  linkTo,
+  ProblemBody,
+  problemBody,
+  summaryOf,
+} from '../../core/platform.ts';
 
 export type Outcome = { ok: true; text: string } | { ok: false; status: number; message: string };
 
@@ -15,7 +18,7 @@ const batches = new WeakMap<FastifyRequest, { bytes: number; last: Promise<unkno
 
 /**
  * Calls a route as the caller, through the whole pipeline: the same access rules and validation.
- * The calls of one batch take turns.
+ * The calls of one batch run one after another.
  */
 export function callRoute(
   request: FastifyRequest,
@@ -28,11 +31,12 @@ export function callRoute(
       return refusal(request, new Problem(413, 'mcp.batch_too_large'));
     const answer = await inject(request, endpoint, input);
     batch.bytes += answer.ok ? answer.text.length : 0;
-    // Wrapping a large answer for the assistant takes longer than making it did.
-    await beginStretch(request);
     return answer;
   });
-  batches.set(request, Object.assign(batch, { last: outcome.catch(() => {}).then(pacer()) }));
+  batches.set(
+    request,
+    Object.assign(batch, { last: outcome.catch(() => {}).then(() => nextRound()) }),
+  );
   return outcome;
 }
 

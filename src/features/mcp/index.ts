@@ -1,6 +1,9 @@
-import type { Feature } from '../../core/feature.ts';
-import { Problem } from '../../core/http/problem.ts';
-import { route } from '../../core/http/route.ts';
+import type { Feature } from '../../core/index.ts';
+import { Problem, route } from '../../core/index.ts';
+import { inQueue, Semaphore, tooMuchAtOnce } from '../../core/platform.ts';
+
+// A message may be a batch of a hundred calls, whose answers are all in memory together.
+const messages = new Semaphore({ running: 2, waiting: 100, refusal: tooMuchAtOnce });
 
 export const mcp: Feature = {
   name: 'mcp',
@@ -8,7 +11,6 @@ export const mcp: Feature = {
   routes: [
     route('POST', '/mcp', {
       undocumented: true,
-      lane: 'relay',
       // Each tool goes through its own route, which is where a `read` token is refused.
       readOnly: true,
       async handler({ request, config }) {
@@ -18,7 +20,8 @@ export const mcp: Feature = {
         if (![config.origin, ...config.CORS_ORIGINS].includes(origin))
           throw new Problem(403, 'core.cross_origin');
         // The SDK is large, so an app that no assistant talks to never loads it.
-        return (await import('./transport.ts')).answerMcp;
+        const { answerMcp } = await import('./transport.ts');
+        return (context) => inQueue(context.reply, messages, async () => answerMcp(context));
       },
     }),
   ],

@@ -1,7 +1,7 @@
 import type { McpServer } from '@modelcontextprotocol/server';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { languageOf, translatorFor } from '../../core/i18n.ts';
+import { languageOf, translatorFor } from '../../core/index.ts';
 import { endpointsFor } from './call-route.ts';
 
 export function addPrompt(server: McpServer, request: FastifyRequest): void {

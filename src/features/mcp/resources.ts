@@ -9,8 +9,7 @@ import {
 } from '@modelcontextprotocol/server';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { JSON_TYPE } from '../../core/http/negotiation.ts';
-import { PROJECT_NAME } from '../../core/project.ts';
+import { JSON_TYPE, PROJECT_NAME } from '../../core/platform.ts';
 import { callRoute, endpointsFor } from './call-route.ts';
 
 const Names = z.object({ items: z.array(z.object({ name: z.string() })) });

@@ -1,8 +1,8 @@
 import type { McpServer, StandardSchemaWithJSON } from '@modelcontextprotocol/server';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Endpoint } from '../../core/http/endpoint.ts';
-import { type JsonSchema, jsonSchemaOf } from '../../core/http/json-schema.ts';
+import type { Endpoint } from '../../core/platform.ts';
+import { type JsonSchema, jsonSchemaOf } from '../../core/platform.ts';
 import { callRoute, endpointsFor } from './call-route.ts';
 
 const Arguments = z.record(z.string(), z.unknown());

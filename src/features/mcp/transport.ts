@@ -1,7 +1,7 @@
 import { createMcpHandler, McpServer } from '@modelcontextprotocol/server';
 import type { FastifyRequest } from 'fastify';
-import type { Responder } from '../../core/http/route.ts';
-import { PROJECT_NAME, PROJECT_VERSION } from '../../core/project.ts';
+import type { Responder } from '../../core/index.ts';
+import { PROJECT_NAME, PROJECT_VERSION } from '../../core/platform.ts';
 import { BatchServer, REPEATED_ID, repeatsAnId } from './batch.ts';
 import { addPrompt } from './prompt.ts';
 import { addResources } from './resources.ts';

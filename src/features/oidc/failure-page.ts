@@ -1,7 +1,6 @@
-import { Problem } from '../../core/http/problem.ts';
-import { setProblemHeaders } from '../../core/http/problem-body.ts';
-import type { Responder } from '../../core/http/route.ts';
-import { view } from '../../core/pages/page.ts';
+import type { Responder } from '../../core/index.ts';
+import { Problem, view } from '../../core/index.ts';
+import { setProblemHeaders } from '../../core/platform.ts';
 import { reasonOf } from './failures.ts';
 import type { Goal } from './flows.ts';
 import type { OidcContext } from './protocol.ts';

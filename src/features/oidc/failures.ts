@@ -1,5 +1,5 @@
-import { codeOf, messageOf } from '../../core/errors.ts';
-import { Problem } from '../../core/http/problem.ts';
+import { Problem } from '../../core/index.ts';
+import { codeOf, messageOf } from '../../core/platform.ts';
 import type { Connection } from './connection.ts';
 
 export const UNTRUSTED = 'oidc.untrusted_answer';

@@ -1,10 +1,7 @@
 import { z } from 'zod';
-import { networkOf } from '../../core/http/caller.ts';
-import { readCookie, writeCookie } from '../../core/http/cookies.ts';
-import type { PublicContext } from '../../core/http/route.ts';
-import { job } from '../../core/jobs/job.ts';
-import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
-import { seal, unseal } from '../../core/sealed.ts';
+import type { PublicContext } from '../../core/index.ts';
+import { job, type Limit, spendAttempt } from '../../core/index.ts';
+import { networkOf, readCookie, seal, unseal, writeCookie } from '../../core/platform.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 
 // One secret for a browser, and one row for each of its tabs.

@@ -1,6 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
-import type { PublicContext } from '../../core/http/route.ts';
-import type { Model } from '../../core/pages/models.ts';
+import type { Feature, Model, PublicContext } from '../../core/index.ts';
 import { Next } from '../accounts/index.ts';
 import { cleanUp } from './flows.ts';
 import { oidcPages } from './pages.ts';

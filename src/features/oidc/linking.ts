@@ -1,6 +1,5 @@
-import { Problem } from '../../core/http/problem.ts';
-import type { Context, Responder } from '../../core/http/route.ts';
-import { redirect } from '../../core/pages/page.ts';
+import type { Context, Responder } from '../../core/index.ts';
+import { Problem, redirect } from '../../core/index.ts';
 import { addWayIn, removeWayIn } from '../accounts/index.ts';
 import type { Flow, Goal } from './flows.ts';
 import { identify, type OidcContext } from './protocol.ts';

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { Problem } from '../../core/http/problem.ts';
-import { type Context, page, type Route } from '../../core/http/route.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import { type Context, Problem, page, type Route, redirect, view } from '../../core/index.ts';
 import { Next } from '../accounts/index.ts';
 import { orFailurePage } from './failure-page.ts';
 import { spendStep, takeFlow } from './flows.ts';
@@ -12,7 +10,7 @@ import { providerOf as provider } from './settings.ts';
 import { goalOf, refuse, signInPerson } from './sign-in.ts';
 
 // These wait for the provider, which must not hold up the caller's other pages. `spendStep` limits them.
-const STEP = { lane: 'none', resolve: { provider } } as const;
+const STEP = { resolve: { provider } } as const;
 
 /** The user's identities, among them those of an issuer that is no longer set up. */
 async function links(context: Context): Promise<object | null> {

@@ -1,7 +1,6 @@
 import type { IDToken } from 'openid-client';
-import { urlTo } from '../../core/http/links.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { PublicContext } from '../../core/http/route.ts';
+import type { PublicContext } from '../../core/index.ts';
+import { Problem, urlTo } from '../../core/index.ts';
 import { type Connection, connect } from './connection.ts';
 import { problemOf, unavailable, untrusted } from './failures.ts';
 import { type Flow, type Goal, keepFlow, newFlow, spendStep } from './flows.ts';

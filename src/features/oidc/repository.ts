@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
-import { instant } from '../../core/fields.ts';
-import { Problem } from '../../core/http/problem.ts';
+import type { Database } from '../../core/index.ts';
+import { instant, Problem } from '../../core/index.ts';
 import type { Person } from './protocol.ts';
 
 const Identity = z.object({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type Config, parseSettings } from '../../config.ts';
-import { isLoopback } from '../../core/network.ts';
+import { parseSettings } from '../../core/index.ts';
+import { type Config, isLoopback } from '../../core/platform.ts';
 
 // Anyone can get an account at these. The id is that of Microsoft's tenant for personal accounts.
 const OPEN_TO_ANYONE =

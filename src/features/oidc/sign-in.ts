@@ -1,6 +1,5 @@
-import { Problem } from '../../core/http/problem.ts';
-import type { PublicContext, Responder } from '../../core/http/route.ts';
-import { redirect } from '../../core/pages/page.ts';
+import type { PublicContext, Responder } from '../../core/index.ts';
+import { Problem, redirect } from '../../core/index.ts';
 import { type Claim, findInvitation, openAccount, signInBrowser } from '../accounts/index.ts';
 import { UNTRUSTED } from './failures.ts';
 import type { Flow, Goal } from './flows.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Route, route } from '../../core/http/route.ts';
+import { type Route, route } from '../../core/index.ts';
 import { removePasskey } from './changes.ts';
 import { listPasskeys, passkey, renamePasskey } from './repository.ts';
 import { Naming, Passkey } from './schema.ts';

@@ -1,5 +1,5 @@
-import { type Route, route } from '../../core/http/route.ts';
-import { setFlash } from '../../core/pages/flash.ts';
+import { type Route, route } from '../../core/index.ts';
+import { setFlash } from '../../core/platform.ts';
 import { Next, signInBrowser } from '../accounts/index.ts';
 import { addPasskey, creationOptions } from './changes.ts';
 import {

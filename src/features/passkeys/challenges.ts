@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
-import { clearCookie, readCookie, writeCookie } from '../../core/http/cookies.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { PublicContext } from '../../core/http/route.ts';
-import { seal, unseal } from '../../core/sealed.ts';
+import type { Database, PublicContext } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
+import { clearCookie, readCookie, seal, unseal, writeCookie } from '../../core/platform.ts';
 import { newSecret } from '../accounts/index.ts';
 
 const COOKIE = 'challenge';

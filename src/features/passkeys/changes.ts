@@ -1,6 +1,5 @@
-import { notFound, Problem } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
-import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
+import type { Context } from '../../core/index.ts';
+import { type Limit, notFound, Problem, spendAttempt } from '../../core/index.ts';
 import { addWayIn, removeWayIn } from '../accounts/index.ts';
 import {
   CHALLENGE_MS,

@@ -1,4 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
+import type { Feature } from '../../core/index.ts';
 import { passkeyApi } from './api.ts';
 import { ceremonies } from './ceremonies.ts';
 import { loginFill, passkeyPages } from './pages.ts';

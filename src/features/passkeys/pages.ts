@@ -1,6 +1,5 @@
-import { type Context, page, type Route } from '../../core/http/route.ts';
-import { redirect, view } from '../../core/pages/page.ts';
-import type { Fill } from '../../core/pages/slots.ts';
+import type { Fill } from '../../core/index.ts';
+import { type Context, page, type Route, redirect, view } from '../../core/index.ts';
 import { Next } from '../accounts/index.ts';
 import { removePasskey } from './changes.ts';
 import { listPasskeys, passkey, renamePasskey } from './repository.ts';

@@ -1,6 +1,5 @@
-import type { Database } from '../../core/db/database.ts';
-import { byId } from '../../core/http/resolvers.ts';
-import type { Services } from '../../core/services.ts';
+import type { Database, Services } from '../../core/index.ts';
+import { byId } from '../../core/index.ts';
 import type { AccountHooks } from '../accounts/index.ts';
 import { Passkey } from './schema.ts';
 import { findSite } from './site.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { blankAsNull, instant, line, link } from '../../core/fields.ts';
+import { blankAsNull, instant, line, link } from '../../core/index.ts';
 
 export const Passkey = z.object({
   id: z.string(),

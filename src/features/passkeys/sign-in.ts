@@ -1,5 +1,5 @@
-import { Problem } from '../../core/http/problem.ts';
-import type { PublicContext } from '../../core/http/route.ts';
+import type { PublicContext } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
 import type { Claim } from '../accounts/index.ts';
 import { CHALLENGE_MS, issueChallenge, takeChallenge, useChallenge } from './challenges.ts';
 import { noteUse } from './repository.ts';

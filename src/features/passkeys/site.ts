@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
-import type { Config } from '../../config.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { PublicContext } from '../../core/http/route.ts';
+import type { PublicContext } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
+import type { Config } from '../../core/platform.ts';
 
 /** WebAuthn's relying party. */
 export interface Site {

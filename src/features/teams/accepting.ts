@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
-import { canonicalEmail } from '../../core/fields.ts';
-import { invalidField } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
-import type { Services } from '../../core/services.ts';
+import type { Context, Database, Services } from '../../core/index.ts';
+import { invalidField } from '../../core/index.ts';
+import { canonicalEmail } from '../../core/platform.ts';
 import { hashOfSecret, type User, withLockedUser } from '../accounts/index.ts';
 import { logInTeam } from './activity.ts';
 import { addMember } from './membership.ts';

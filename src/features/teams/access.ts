@@ -1,7 +1,7 @@
-import { checkAccessIfStale } from '../../core/auth/access.ts';
-import type { OwnerPrefix } from '../../core/auth/owner.ts';
-import { notFound, Problem } from '../../core/http/problem.ts';
-import type { Context, Resolver } from '../../core/http/route.ts';
+import type { Context, Resolver } from '../../core/index.ts';
+import { notFound, Problem } from '../../core/index.ts';
+import type { OwnerPrefix } from '../../core/platform.ts';
+import { checkAccessIfStale } from '../../core/platform.ts';
 import { withLockedUser } from '../accounts/index.ts';
 import { findAsOwner } from './owner-lookup.ts';
 import { findBySlug, findTeam, lockTeam } from './repository.ts';

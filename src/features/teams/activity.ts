@@ -1,4 +1,4 @@
-import type { Services } from '../../core/services.ts';
+import type { Services } from '../../core/index.ts';
 import { logActivity } from '../accounts/index.ts';
 import type { TeamRole } from './schema.ts';
 

@@ -1,5 +1,4 @@
-import { PageQuery, pageOf } from '../../core/db/paging.ts';
-import { type Route, route } from '../../core/http/route.ts';
+import { PageQuery, pageOf, type Route, route } from '../../core/index.ts';
 import { ownedTeam, team } from './access.ts';
 import { changeRole, dismiss, listMembers, member } from './members.ts';
 import { listTeams } from './repository.ts';

@@ -1,5 +1,5 @@
-import { featuresOf } from '../../core/feature.ts';
-import type { Services } from '../../core/services.ts';
+import type { Services } from '../../core/index.ts';
+import { featuresOf } from '../../core/platform.ts';
 import type { User } from '../accounts/index.ts';
 import { addMember } from './membership.ts';
 import { foundTeam } from './teams.ts';

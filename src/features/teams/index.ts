@@ -1,6 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
-import type { Route } from '../../core/http/route.ts';
-import type { Fill } from '../../core/pages/slots.ts';
+import type { Feature, Fill, Route } from '../../core/index.ts';
 import { teamPrefix } from './access.ts';
 import { accountHooks } from './account-hooks.ts';
 import { teamApi } from './api.ts';

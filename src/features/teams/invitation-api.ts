@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { PageQuery, pageOf } from '../../core/db/paging.ts';
-import { type Route, route } from '../../core/http/route.ts';
+import { PageQuery, pageOf, type Route, route } from '../../core/index.ts';
 import { acceptInvitation } from './accepting.ts';
 import { ownedTeam } from './access.ts';
 import { invitation, invite, listInvitations, withdraw } from './invitations.ts';

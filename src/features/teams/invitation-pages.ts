@@ -1,9 +1,15 @@
 import { z } from 'zod';
-import { type Page, PageQuery } from '../../core/db/paging.ts';
-import { checkbox } from '../../core/fields.ts';
-import { page, type Resolver, type Route } from '../../core/http/route.ts';
-import { validate } from '../../core/http/validation.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import {
+  checkbox,
+  type Page,
+  PageQuery,
+  page,
+  type Resolver,
+  type Route,
+  redirect,
+  validate,
+  view,
+} from '../../core/index.ts';
 import { findUser, registrationOf } from '../accounts/index.ts';
 import { acceptInvitation, findOffer, isFor, pageFor } from './accepting.ts';
 import { homeOf, ownedTeam } from './access.ts';

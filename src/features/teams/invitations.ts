@@ -1,11 +1,5 @@
-import type { Database } from '../../core/db/database.ts';
-import type { Page, PageQuery } from '../../core/db/paging.ts';
-import { toDto } from '../../core/db/row-mapper.ts';
-import { urlTo } from '../../core/http/links.ts';
-import { byId } from '../../core/http/resolvers.ts';
-import type { Context, Resolver } from '../../core/http/route.ts';
-import { languageOf } from '../../core/i18n.ts';
-import { job } from '../../core/jobs/job.ts';
+import type { Context, Database, Page, PageQuery, Resolver } from '../../core/index.ts';
+import { byId, job, languageOf, toDto, urlTo } from '../../core/index.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 import { pageFor } from './accepting.ts';
 import { asOwner, ownedTeam } from './access.ts';

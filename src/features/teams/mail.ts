@@ -1,11 +1,15 @@
 import { z } from 'zod';
-import { networkOf } from '../../core/http/caller.ts';
-import { urlTo } from '../../core/http/links.ts';
-import type { Context } from '../../core/http/route.ts';
-import { Language, translatorFor } from '../../core/i18n.ts';
-import { mailJob } from '../../core/jobs/job.ts';
-import { formatDate } from '../../core/pages/dates.ts';
-import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
+import type { Context } from '../../core/index.ts';
+import {
+  formatDate,
+  Language,
+  type Limit,
+  mailJob,
+  spendAttempt,
+  translatorFor,
+  urlTo,
+} from '../../core/index.ts';
+import { networkOf } from '../../core/platform.ts';
 import { hashOfSecret, mailTo, newSecret } from '../accounts/index.ts';
 import { OFFERS, Offer, pageFor } from './accepting.ts';
 

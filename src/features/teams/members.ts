@@ -1,9 +1,5 @@
-import type { Database } from '../../core/db/database.ts';
-import type { Page, PageQuery } from '../../core/db/paging.ts';
-import { requireCurrent } from '../../core/http/etag.ts';
-import { notFound } from '../../core/http/problem.ts';
-import { byId } from '../../core/http/resolvers.ts';
-import type { Context, Resolver } from '../../core/http/route.ts';
+import type { Context, Database, Page, PageQuery, Resolver } from '../../core/index.ts';
+import { byId, notFound, requireCurrent } from '../../core/index.ts';
 import { asMember, asOwner, team } from './access.ts';
 import { logInTeam } from './activity.ts';
 import { removeMember, setRole } from './membership.ts';

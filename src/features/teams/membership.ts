@@ -1,7 +1,6 @@
-import { SIGN_INS } from '../../core/auth/session.ts';
-import type { Database } from '../../core/db/database.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { Services } from '../../core/services.ts';
+import type { Database, Services } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
+import { SESSIONS } from '../../core/platform.ts';
 import { logInTeam, type Membership } from './activity.ts';
 import { dropInvitationsTo } from './repository.ts';
 import type { TeamRole } from './schema.ts';
@@ -52,5 +51,5 @@ async function giveUpOwnership(db: Database, { teamId, userId }: Membership): Pr
 }
 
 function recheckStreams(db: Database, { userId }: Membership): void {
-  db.announce({ ownerId: userId, collection: SIGN_INS, action: 'updated' });
+  db.announce({ ownerId: userId, collection: SESSIONS, action: 'updated' });
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
-import type { Database } from '../../core/db/database.ts';
+import type { Database } from '../../core/index.ts';
 
 const AsOwner = z.object({ id: z.string(), name: z.string(), canWrite: z.boolean() });
 type AsOwner = z.output<typeof AsOwner>;

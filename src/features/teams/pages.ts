@@ -1,10 +1,16 @@
 import { z } from 'zod';
-import { type Page, PageQuery } from '../../core/db/paging.ts';
-import { line } from '../../core/fields.ts';
-import { invalidField } from '../../core/http/problem.ts';
-import { page, type Resolver, type Route } from '../../core/http/route.ts';
-import { validate } from '../../core/http/validation.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import {
+  invalidField,
+  line,
+  type Page,
+  PageQuery,
+  page,
+  type Resolver,
+  type Route,
+  redirect,
+  validate,
+  view,
+} from '../../core/index.ts';
 import { ownedTeam, team } from './access.ts';
 import { changeRole, dismiss, listMembers, member } from './members.ts';
 import { listTeams } from './repository.ts';

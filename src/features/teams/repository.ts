@@ -1,7 +1,7 @@
 import { randomUUIDv7 } from 'node:crypto';
-import type { Database } from '../../core/db/database.ts';
-import { everyRow, type Order, type Page, type PageQuery } from '../../core/db/paging.ts';
-import { canonicalEmail } from '../../core/fields.ts';
+import type { Database, Order, Page, PageQuery } from '../../core/index.ts';
+import { everyRow } from '../../core/index.ts';
+import { canonicalEmail } from '../../core/platform.ts';
 import { Team } from './schema.ts';
 import { isSlug } from './slug.ts';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { instant, line } from '../../core/fields.ts';
+import { instant, line } from '../../core/index.ts';
 import { Email } from '../accounts/index.ts';
 import { ChosenSlug } from './slug.ts';
 

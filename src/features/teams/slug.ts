@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { line } from '../../core/fields.ts';
+import { line } from '../../core/index.ts';
 
 /** It never has two hyphens in a row, so asking for one tells nothing about an invented slug. */
 export const ChosenSlug = line(40)

@@ -1,9 +1,13 @@
-import { SIGN_INS } from '../../core/auth/session.ts';
-import { requireCurrent } from '../../core/http/etag.ts';
-import { alreadyTaken, invalidField, notFound } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
-import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
-import type { Services } from '../../core/services.ts';
+import type { Context, Services } from '../../core/index.ts';
+import {
+  alreadyTaken,
+  invalidField,
+  type Limit,
+  notFound,
+  requireCurrent,
+  spendAttempt,
+} from '../../core/index.ts';
+import { SESSIONS } from '../../core/platform.ts';
 import { logActivity, withLockedUser } from '../accounts/index.ts';
 import { asOwner } from './access.ts';
 import { addMember } from './membership.ts';
@@ -57,6 +61,6 @@ export function deleteTeam(context: Context, team: Team): Promise<void> {
       });
     await db.query.execute('delete from owners where id = :id', { id: team.id }, { slow: true });
     // Each member's stream listens to the team too, and checks its access on this.
-    db.announce({ ownerId: team.id, collection: SIGN_INS, action: 'deleted' });
+    db.announce({ ownerId: team.id, collection: SESSIONS, action: 'deleted' });
   });
 }

@@ -1,7 +1,5 @@
-import { byId } from '../../core/http/resolvers.ts';
-import { page, type Route, route } from '../../core/http/route.ts';
-import { redirect } from '../../core/pages/page.ts';
-import type { Fill } from '../../core/pages/slots.ts';
+import type { Fill } from '../../core/index.ts';
+import { byId, page, type Route, redirect, route } from '../../core/index.ts';
 import { findUser, User } from '../accounts/index.ts';
 import { takeOff } from './changes.ts';
 import { statusOf } from './factor.ts';

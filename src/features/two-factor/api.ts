@@ -1,4 +1,4 @@
-import { type Route, route } from '../../core/http/route.ts';
+import { type Route, route } from '../../core/index.ts';
 import { Confirmation } from '../accounts/index.ts';
 import { renewRecoveryCodes, switchOff } from './changes.ts';
 import { beginSetup, confirmSetup } from './enrolment.ts';

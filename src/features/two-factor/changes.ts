@@ -1,6 +1,5 @@
-import type { Database } from '../../core/db/database.ts';
-import { Problem } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
+import type { Context, Database } from '../../core/index.ts';
+import { Problem } from '../../core/index.ts';
 import {
   acceptsCode,
   confirmPassword,

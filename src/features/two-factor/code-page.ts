@@ -1,5 +1,4 @@
-import { type PublicContext, page, type Route } from '../../core/http/route.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import { type PublicContext, page, type Route, redirect, view } from '../../core/index.ts';
 import { findHalfSignIn, finishSignIn, Next } from '../accounts/index.ts';
 import { statusOf } from './factor.ts';
 import { TypedCode } from './schema.ts';

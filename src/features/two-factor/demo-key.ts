@@ -1,5 +1,4 @@
-import { lockUntilCommit } from '../../core/db/database.ts';
-import { inTransaction, type Services } from '../../core/services.ts';
+import { inTransaction, lockUntilCommit, type Services } from '../../core/index.ts';
 import { findUser, mailNotice } from '../accounts/index.ts';
 import { openSecret, sealSecret, usesDemoKey } from './encryption.ts';
 import { forget } from './factor.ts';

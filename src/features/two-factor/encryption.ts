@@ -1,10 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { type Config, parseSettings } from '../../config.ts';
-import { Problem } from '../../core/http/problem.ts';
-import { keptSecret } from '../../core/kept-secret.ts';
-import { seal, unseal } from '../../core/sealed.ts';
+import { Problem, parseSettings } from '../../core/index.ts';
+import { type Config, keptSecret, seal, unseal } from '../../core/platform.ts';
 
 export const TwoFactorSettings = z.object({
   ENCRYPTION_KEY: z

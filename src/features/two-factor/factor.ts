@@ -1,5 +1,4 @@
-import type { Database } from '../../core/db/database.ts';
-import type { Services } from '../../core/services.ts';
+import type { Database, Services } from '../../core/index.ts';
 import { type AccountHooks, dropHalfSignIns, logActivity } from '../accounts/index.ts';
 import { hasKey, openSecret } from './encryption.ts';
 import { hashOfRecoveryCode } from './recovery-codes.ts';

@@ -1,6 +1,5 @@
-import { invalidField } from '../../core/http/problem.ts';
-import type { Context } from '../../core/http/route.ts';
-import { type Limit, spendAttempt } from '../../core/rate-limit.ts';
+import type { Context } from '../../core/index.ts';
+import { invalidField, type Limit, spendAttempt } from '../../core/index.ts';
 import { logActivity } from '../accounts/index.ts';
 
 const NEW_CODES: Limit = { name: 'recovery-codes', attempts: 10, minutes: 60 };

@@ -1,4 +1,4 @@
-import type { Feature } from '../../core/feature.ts';
+import type { Feature } from '../../core/index.ts';
 import { adminFill, adminRoutes } from './admin.ts';
 import { twoFactorApi } from './api.ts';
 import { codePage } from './code-page.ts';

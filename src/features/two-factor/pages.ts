@@ -1,5 +1,11 @@
-import { type Context, page, type Responder, type Route } from '../../core/http/route.ts';
-import { redirect, view } from '../../core/pages/page.ts';
+import {
+  type Context,
+  page,
+  type Responder,
+  type Route,
+  redirect,
+  view,
+} from '../../core/index.ts';
 import { Confirmation } from '../accounts/index.ts';
 import { renewRecoveryCodes, switchOff } from './changes.ts';
 import { hasKey } from './encryption.ts';

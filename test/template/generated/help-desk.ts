@@ -1,5 +1,7 @@
 // generate.check.ts copies this to e2e/ of the app that it makes.
-import { confirmDelete, expect, fill, follow, press, signIn, test } from './support/fixtures.ts';
+
+import { signIn } from '../../../src/features/accounts/sign-in/sign-in.ts';
+import { confirmDelete, expect, fill, follow, press, test } from './support/fixtures.ts';
 
 test('an editor works a ticket of a team, and a viewer reads it', async ({
   page,

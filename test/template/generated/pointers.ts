@@ -48,7 +48,7 @@ test('what is pointed to says by what, and stays', async () => {
   const { projectId } = await addExample(user, '/api/tickets');
   const { status, text } = await user.submit(`/projects/${projectId}/delete`);
   assert.equal(status, 409);
-  assert.match(text, new RegExp(`among the Tickets.*href="/projects/${projectId}"`, 's'));
+  assert.match(text, new RegExp(`href="/tickets\\?projectId(=|&#x3D;)${projectId}">1 ticket<`));
   const bulk = await user.post('/api/projects/bulk', { action: 'delete', ids: [projectId] });
   assert.deepEqual([bulk.status, bulk.body.code], [409, 'in_use']);
 });
@@ -120,7 +120,7 @@ test('among 10,000, a choice keeps its value and finds any record without a scri
   const typed = { title: 'Typed', projectId: first.id, status: 'closed', priority: 'low' };
   const { status, text } = await user.submit(`/tickets/${id}/edit`, {
     ...typed,
-    '_find:projectId': 'da',
+    '_redisplay:projectId': 'da',
   });
   assert.equal(status, 200);
   assert.match(text, /value="Typed".*selected>Old<.*>Đà<.*selected>Closed</s);
@@ -128,11 +128,11 @@ test('among 10,000, a choice keeps its value and finds any record without a scri
   await user.submit(`/tickets/${id}/edit`, {
     ...typed,
     projectId: second.id,
-    '_find:projectId': '',
+    '_redisplay:projectId': '',
   });
   assert.equal((await user.get(`/api/tickets/${id}`)).body.projectId, second.id);
   assert.equal(
-    optionsIn((await user.get('/tickets?_find:projectId=da+9999')).text, 'projectId').length,
+    optionsIn((await user.get('/tickets?_redisplay:projectId=da+9999')).text, 'projectId').length,
     2,
   );
 });

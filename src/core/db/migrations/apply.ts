@@ -1,5 +1,6 @@
 import { pipeline } from 'node:stream/promises';
-import { Migration, type MigrationBuilder } from 'node-pg-migrate';
+import { pathToFileURL } from 'node:url';
+import { MigrationBuilder } from 'node-pg-migrate';
 import { db } from 'node-pg-migrate/db';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
@@ -13,7 +14,7 @@ import type { Work } from './transactions.ts';
 
 export interface Step extends Work {
   script: Script;
-  /** What tells the history, before the statements and after them. */
+  /** The SQL that writes the history, before the statements and after them. */
   opening?: string;
   closing: string;
 }
@@ -21,31 +22,21 @@ export interface Step extends Work {
 // `reset all` leaves the role alone.
 const RESET = ['reset session authorization', 'reset role', 'reset all'];
 
-const SILENT = { info() {}, warn() {}, error() {} };
-
 /**
- * Has node-pg-migrate apply one script. Its runner is left out: that keeps a ledger of its own and
- * a lock in the session, and behind a pooler neither can be taken back.
+ * Applies one script. node-pg-migrate's runner is left out: it keeps a history of its own and a lock
+ * in the session, and behind a pooler neither can be taken back.
  */
 export async function apply(client: pg.Client, home: Home, step: Step): Promise<void> {
-  const { script, statements, inTransaction, opening, closing } = step;
+  const { script, statements, inTransaction, opening = '', closing } = step;
   const path = `search_path = ${await searchPathFor(client, home.path)}`;
   const [before, after] = inTransaction
-    ? [[`set local ${path}`], RESET]
+    ? [['begin', `set local ${path}`], RESET]
     : await surroundingsWithoutTransaction(client, home, step, path);
-
-  function up(builder: MigrationBuilder): void {
-    if (!inTransaction) builder.noTransaction();
-    const texts = statements.map(({ text }) => text);
-    for (const sql of [opening ?? '', ...before, ...texts, ...after]) builder.sql(sql);
-  }
-  const connection = { ...db(client), query: senderOf(client, statements) };
-  const options = { dbClient: client, direction: 'up', dir: '', migrationsTable: '' } as const;
-  const migration = new Migration(connection, script.file, { up }, options, undefined, SILENT);
-  // Flyway's table is the one record.
-  migration._getMarkAsRun = () => closing;
   try {
-    await migration.apply('up');
+    for (const sql of [opening, ...before]) await client.query(sql);
+    for (const statement of statements) await send(client, statement);
+    if (script.module) await runModule(client, script.module, step);
+    for (const sql of [...after, closing, inTransaction ? 'commit' : '']) await client.query(sql);
   } catch (error) {
     await client.query('rollback').catch(() => {});
     const outcome = inTransaction ? 'and was rolled back' : 'outside a transaction';
@@ -53,6 +44,25 @@ export async function apply(client: pg.Client, home: Home, step: Step): Promise<
     lines.push(...(await adviceOn(error, client, step).catch(() => [])));
     throw new StartError(lines.join('\n'));
   }
+}
+
+async function send(client: pg.Client, { text, data }: Statement): Promise<void> {
+  if (data === undefined) await client.query(text);
+  else await pipeline([data], client.query(copyFrom(text)));
+}
+
+/** A migration in TypeScript. What it asks of `pgm.db` runs at once, and its other steps afterwards. */
+async function runModule(client: pg.Client, path: string, step: Step): Promise<void> {
+  const name = step.script.kind === 'U' ? 'down' : 'up';
+  const { [name]: migration } = await import(`${pathToFileURL(path)}?${step.script.checksum}`);
+  if (typeof migration !== 'function') throw new Error(`It exports no function "${name}".`);
+  const builder = new MigrationBuilder(db(client), undefined, false, console);
+  await migration(builder);
+  if (step.inTransaction && !builder.isUsingTransaction())
+    throw new Error(
+      `For noTransaction(), put executeInTransaction=false in ${step.script.file}.conf.`,
+    );
+  for (const sql of builder.getSqlSteps()) await client.query(sql);
 }
 
 async function surroundingsWithoutTransaction(
@@ -71,16 +81,6 @@ async function surroundingsWithoutTransaction(
     `Migration ${script.file} runs outside a transaction, where a pooler keeps neither its schema ` +
       'nor a SET. Set DATABASE_DIRECT_URL to Postgres itself.',
   );
-}
-
-/** Sends the statements as they come, each `COPY … FROM stdin` with its rows. */
-function senderOf(client: pg.Client, statements: Statement[]) {
-  const copies = statements.filter(({ data }) => data !== undefined);
-  return async (sql: string | pg.QueryConfig): Promise<pg.QueryResult> => {
-    if (sql !== copies[0]?.text) return client.query(sql);
-    await pipeline([copies.shift()?.data ?? ''], client.query(copyFrom(sql)));
-    return { command: 'COPY', rowCount: null, oid: 0, fields: [], rows: [] };
-  };
 }
 
 async function adviceOn(error: unknown, client: pg.Client, step: Step): Promise<string[]> {

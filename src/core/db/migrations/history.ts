@@ -63,7 +63,7 @@ export async function openHistory(client: pg.Client, schemas: string[] = []) {
       comment on table ${table} is ${pg.escapeLiteral(HISTORY_COMMENT)}`,
 
     sqlToRecord: (script: Script, success = true): string =>
-      sqlToAdd({ ...script, script: script.file, type: 'SQL', success }),
+      sqlToAdd({ ...script, script: script.file, type: script.module ? 'SCRIPT' : 'SQL', success }),
 
     sqlToMarkDeleted: (entry: Entry): string => sqlToAdd({ ...entry, type: 'DELETE' }),
 

@@ -16,6 +16,9 @@ export const FAULTS = {
   'out of order': 'is out of order: a later version is applied. Give it a higher version.',
 };
 
+// Baselines, and the Java migrations of a database that Flyway has managed, have no file here.
+const HAS_FILE = /^(SQL|SCRIPT)$/;
+
 export type Status =
   | { file: string; state: 'pending'; script: Script }
   | { file: string; state: 'applied' | 'ahead' | 'below baseline' | keyof typeof FAULTS };
@@ -28,8 +31,7 @@ export function statusOfAll(allScripts: Script[], applied: Entry[]): Status[] {
   const firstAhead = unknown.find((entry) => isAhead(entry, scripts, known));
   const withoutFile = unknown.map((entry): Status => {
     const { script: file, type, success, version, installedRank } = entry;
-    // Baselines and Java migrations have no file here.
-    if (success && type !== 'SQL') return { file, state: 'applied' };
+    if (success && !HAS_FILE.test(type)) return { file, state: 'applied' };
     const cameWithNewerCode = version
       ? isAhead(entry, scripts, known)
       : firstAhead && installedRank > firstAhead.installedRank;
@@ -56,7 +58,7 @@ function isAhead(
   scripts: Script[],
   known: Entry[],
 ): boolean {
-  if (!version || type !== 'SQL') return false;
+  if (!version || !HAS_FILE.test(type)) return false;
   const later = known.filter((each) => each.version && each.installedRank > installedRank);
   if (isTemplateUpdate(version)) return !later.some((each) => isTemplateUpdate(each.version ?? ''));
   const isAbove = (each: Script | Entry) => compareVersions(each.version ?? '-1', version) > 0;

@@ -30,7 +30,7 @@ export async function migrate(
 ): Promise<string[]> {
   const scripts = readScripts(folder);
   const newest = scripts.findLast(({ kind }) => kind === 'V');
-  const held = holdEmpty && !newest?.sql.trim() ? newest : undefined;
+  const held = holdEmpty && !newest?.module && !newest?.sql.trim() ? newest : undefined;
   return withHistory(url, async function applyPending(history, client): Promise<string[]> {
     const statuses = requireSound(statusOfAll(scripts, history.applied));
     const ahead = statuses.filter(({ state }) => state === 'ahead').map(({ file }) => file);

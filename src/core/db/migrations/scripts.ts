@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, join, sep } from 'node:path';
+import { basename, join, resolve, sep } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { StartError } from '../../errors.ts';
-import { filesIn } from '../../files.ts';
+import { filesIn } from '../../project.ts';
 
 export interface Script {
   /** Versioned, undo or repeatable. */
@@ -11,6 +11,8 @@ export interface Script {
   version: string | null;
   description: string;
   sql: string;
+  /** The whole path of a script in TypeScript, which has no `sql`. */
+  module?: string;
   checksum: number;
   /** The text of the `.conf` file beside it. */
   conf: string;
@@ -21,7 +23,7 @@ export const FIRST_APP_VERSION = '10';
 
 const VERSION = /\d+(?:[._]\d+)*/.source;
 const FILE_NAME = new RegExp(`^(?:([VU])(${VERSION})|R(?=__.))(?:__(.*))?$`);
-const SUFFIX = /\.sql$/i;
+const SUFFIX = /\.(sql|ts)$/i;
 
 /** The scripts in the order that Flyway runs them: by version, then repeatable ones by name. */
 export function readScripts(folder: string): Script[] {
@@ -47,15 +49,15 @@ function readScript(folder: string, file: string): Script {
   if (!isNamed) {
     throw new StartError(`Migration ${file} must be named like V1__a.sql, U1__a.sql or R__a.sql.`);
   }
-  const sql = readFileSync(join(folder, file), 'utf8').replace(/^\uFEFF/, '');
+  const text = readFileSync(join(folder, file), 'utf8').replace(/^\uFEFF/, '');
   const conf = join(folder, `${file}.conf`);
   return {
     kind,
     file,
     version: version?.replaceAll('_', '.') ?? null,
     description: name.replaceAll('_', ' '),
-    sql,
-    checksum: crc32(sql.replace(/[\r\n]/g, '')) | 0,
+    ...(/\.ts$/i.test(file) ? { sql: '', module: resolve(folder, file) } : { sql: text }),
+    checksum: crc32(text.replace(/[\r\n]/g, '')) | 0,
     conf: existsSync(conf) ? readFileSync(conf, 'utf8') : '',
   };
 }

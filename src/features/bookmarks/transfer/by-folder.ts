@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Database } from '../../../core/db/database.ts';
-import { everyRow } from '../../../core/db/paging.ts';
+import type { Database } from '../../../core/index.ts';
+import { everyRow } from '../../../core/index.ts';
 import { Bookmark } from '../schema.ts';
 
 /** So many of a bookmark's tags are its folders, each inside the one before. */

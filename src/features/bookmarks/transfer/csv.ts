@@ -1,9 +1,13 @@
-import { joinTags, splitTags } from '../../../core/tags/schema.ts';
-import { openTable, type Table } from '../../../core/transfer/csv.ts';
-import { csvHeader, csvRow } from '../../../core/transfer/csv-cells.ts';
-import { readTimes, sheetDate } from '../../../core/transfer/dates.ts';
-import type { Entries } from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import { joinTags, splitTags } from '../../../collections/index.ts';
+import type { Entries, TextFile } from '../../../lib/formats/index.ts';
+import {
+  csvHeader,
+  csvRow,
+  openTable,
+  readTimes,
+  sheetDate,
+  type Table,
+} from '../../../lib/formats/index.ts';
 import type { Bookmark } from '../schema.ts';
 import { toEntry } from './from-cells.ts';
 import { meaningOf } from './headers.ts';

@@ -1,4 +1,4 @@
-import { MAX_TAG_LENGTH, MAX_TAGS } from '../../../core/tags/schema.ts';
+import { MAX_TAG_LENGTH, MAX_TAGS } from '../../../collections/index.ts';
 
 /** The folders around the current place in a file. No step costs more in a deeper one. */
 export class Folders {

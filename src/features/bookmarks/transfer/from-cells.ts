@@ -1,9 +1,16 @@
-import { splitTags } from '../../../core/tags/schema.ts';
-import { type DayOrder, readTimes, sheetDate } from '../../../core/transfer/dates.ts';
-import { type Entry, type Remark, splitList } from '../../../core/transfer/entry.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
-import { tagsIn } from '../../../core/transfer/tag-lists.ts';
-import { type Cell, holdsSomething, leavesOf } from '../../../core/transfer/values.ts';
+import { splitTags, tagsIn } from '../../../collections/index.ts';
+import {
+  type Cell,
+  type DayOrder,
+  type Entry,
+  holdsSomething,
+  leavesOf,
+  nameOf,
+  type Remark,
+  readTimes,
+  sheetDate,
+  splitList,
+} from '../../../lib/formats/index.ts';
 import { type Meaning, meaningOf, tagForState } from './headers.ts';
 
 interface Surroundings {

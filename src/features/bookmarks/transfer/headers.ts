@@ -1,4 +1,4 @@
-import { nameOf, vocabulary } from '../../../core/transfer/names.ts';
+import { nameOf, vocabulary } from '../../../lib/formats/index.ts';
 
 /** What a column, a key or an attribute means. Letter case, accents and punctuation do not count. */
 export const meaningOf = vocabulary({

@@ -1,8 +1,6 @@
 import { decodeHTML, decodeHTMLAttribute } from 'entities';
-import { splitTags } from '../../../core/tags/schema.ts';
-import { readTimes } from '../../../core/transfer/dates.ts';
-import { type Entry, TOO_LONG } from '../../../core/transfer/entry.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
+import { splitTags } from '../../../collections/index.ts';
+import { type Entry, nameOf, readTimes, TOO_LONG } from '../../../lib/formats/index.ts';
 import { toEntry } from './from-cells.ts';
 import { meaningOf, tagForState } from './headers.ts';
 import type { HtmlTag } from './html-tags.ts';

@@ -1,5 +1,5 @@
 import { Tokenizer } from 'htmlparser2';
-import { pacer } from '../../../core/pace.ts';
+import { pacer } from '../../../lib/formats/index.ts';
 import { LongText } from './long-text.ts';
 
 export interface HtmlTag {

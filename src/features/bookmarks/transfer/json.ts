@@ -1,10 +1,14 @@
 import { z } from 'zod';
-import type { Entries, Entry } from '../../../core/transfer/entry.ts';
-import { ownEntry } from '../../../core/transfer/json.ts';
-import { findRecords, NOT_A_RECORD } from '../../../core/transfer/json-records.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
-import { type Cell, cellsOf, isRecord } from '../../../core/transfer/values.ts';
+import type { Entries, Entry, TextFile } from '../../../lib/formats/index.ts';
+import {
+  type Cell,
+  cellsOf,
+  findRecords,
+  isRecord,
+  NOT_A_RECORD,
+  nameOf,
+  ownEntry,
+} from '../../../lib/formats/index.ts';
 import { Bookmark } from '../schema.ts';
 import { toEntry } from './from-cells.ts';
 import { isUrlKey } from './headers.ts';

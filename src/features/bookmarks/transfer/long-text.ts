@@ -1,4 +1,4 @@
-import { MAX_RECORD_LENGTH } from '../../../core/transfer/entry.ts';
+import { MAX_RECORD_LENGTH } from '../../../lib/formats/index.ts';
 
 const PIECE_LENGTH = 16 * 1024;
 

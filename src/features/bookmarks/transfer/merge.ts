@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { Tags } from '../../../core/tags/schema.ts';
-import { listed, quoted, type Remark } from '../../../core/transfer/entry.ts';
-import { markOf } from '../../../core/transfer/merging.ts';
+import { markOf, Tags } from '../../../collections/index.ts';
+import { listed, quoted, type Remark } from '../../../lib/formats/index.ts';
 import { MAX_NOTE_LENGTH } from '../schema.ts';
 
 export const Content = z.object({ title: z.string(), note: z.string(), tags: z.array(z.string()) });

@@ -1,5 +1,4 @@
-import type { Entries } from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import type { Entries, TextFile } from '../../../lib/formats/index.ts';
 import { Folders } from './folders.ts';
 import { ENOUGH_TO_REFUSE, entryOf, type Link, textOf } from './html-link.ts';
 import { htmlTags } from './html-tags.ts';

@@ -1,10 +1,10 @@
+import type { TextFile } from '../../../lib/formats/index.ts';
 import {
   type Entries,
   type Entry,
   MAX_RECORD_LENGTH,
   TOO_LONG,
-} from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+} from '../../../lib/formats/index.ts';
 
 const MAX_LINE = 12_000;
 const MARKDOWN = /^(?:[-*+]|\d+\.)?\s*\[([^\]]*)\]\((https?:\/\/\S+)\)(.*)$/i;

@@ -1,13 +1,13 @@
+import type { Cell, TextFile } from '../../../lib/formats/index.ts';
 import {
   type Entries,
   MAX_RECORD_LENGTH,
   NO_RECORDS,
+  nameOf,
   TOO_LONG,
-} from '../../../core/transfer/entry.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
-import type { Cell } from '../../../core/transfer/values.ts';
-import { type XmlEvent, xmlEvents } from '../../../core/transfer/xml.ts';
+  type XmlEvent,
+  xmlEvents,
+} from '../../../lib/formats/index.ts';
 import { Folders } from './folders.ts';
 import { toEntry } from './from-cells.ts';
 import { isUrlKey, meaningOf } from './headers.ts';

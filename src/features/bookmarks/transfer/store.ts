@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import type { Database } from '../../../core/db/database.ts';
-import { pacer } from '../../../core/pace.ts';
-import { quoted } from '../../../core/transfer/entry.ts';
-import type { ImportRun } from '../../../core/transfer/importer.ts';
-import { inChunks } from '../../../core/transfer/merging.ts';
+import type { ImportRun } from '../../../collections/index.ts';
+import { inChunks } from '../../../collections/index.ts';
+import type { Database } from '../../../core/index.ts';
+import { pacer, quoted } from '../../../lib/formats/index.ts';
 import { Content, describe, marksOf, newsIn, withNews } from './merge.ts';
 
 const MAX_MARKS = 1000;

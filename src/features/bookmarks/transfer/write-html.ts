@@ -1,5 +1,5 @@
 import { escapeUTF8 } from 'entities';
-import { joinTags } from '../../../core/tags/schema.ts';
+import { joinTags } from '../../../collections/index.ts';
 import type { Bookmark } from '../schema.ts';
 import { FOLDER_DEPTH } from './by-folder.ts';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { markOf } from '../../../core/transfer/merging.ts';
+import { markOf } from '../../../collections/index.ts';
 import { formatAddress } from './parts.ts';
 
 /** In vCard's order. */

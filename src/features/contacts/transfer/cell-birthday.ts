@@ -1,4 +1,4 @@
-import { type DayOrder, readDay, sheetDate } from '../../../core/transfer/dates.ts';
+import { type DayOrder, readDay, sheetDate } from '../../../lib/formats/index.ts';
 import type { Placed } from './cell-lists.ts';
 import type { Field } from './headers.ts';
 

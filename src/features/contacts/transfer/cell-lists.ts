@@ -1,4 +1,4 @@
-import { splitList } from '../../../core/transfer/entry.ts';
+import { splitList } from '../../../lib/formats/index.ts';
 import type { ListLengths } from '../schema.ts';
 import { ADDRESS_PARTS, type Address, addressOf } from './addresses.ts';
 import type { Column, ListColumn } from './columns.ts';

@@ -1,4 +1,4 @@
-import { nameOf } from '../../../core/transfer/names.ts';
+import { nameOf } from '../../../lib/formats/index.ts';
 import type { Placed } from './cell-lists.ts';
 import { type Field, isHonorific } from './headers.ts';
 import { fullName, hasWordsOf } from './parts.ts';

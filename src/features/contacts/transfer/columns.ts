@@ -1,4 +1,4 @@
-import { remembering } from '../../../core/transfer/names.ts';
+import { remembering } from '../../../lib/formats/index.ts';
 import type { ListLengths } from '../schema.ts';
 import { ADDRESS_PARTS } from './addresses.ts';
 import { type Word, wordsOf } from './header-words.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Services } from '../../../core/services.ts';
-import { allRecords } from '../../../core/transfer/export.ts';
+import { allRecords } from '../../../collections/index.ts';
+import type { Services } from '../../../core/index.ts';
 import { openFile } from '../../files/index.ts';
 import { Contact } from '../schema.ts';
 import { Layouts } from './addresses.ts';

@@ -1,9 +1,13 @@
-import { splitTags } from '../../../core/tags/schema.ts';
-import { type DayOrder, readTimes, sheetDate } from '../../../core/transfer/dates.ts';
-import { type Entry, splitList } from '../../../core/transfer/entry.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
-import { tagsIn } from '../../../core/transfer/tag-lists.ts';
-import { holdsSomething } from '../../../core/transfer/values.ts';
+import { splitTags, tagsIn } from '../../../collections/index.ts';
+import {
+  type DayOrder,
+  type Entry,
+  holdsSomething,
+  nameOf,
+  readTimes,
+  sheetDate,
+  splitList,
+} from '../../../lib/formats/index.ts';
 import { layoutsOf } from './addresses.ts';
 import { birthdayOf } from './cell-birthday.ts';
 import { listsOf, type Placed, SEVERAL } from './cell-lists.ts';

@@ -1,4 +1,4 @@
-import { vocabulary } from '../../../core/transfer/names.ts';
+import { vocabulary } from '../../../lib/formats/index.ts';
 
 /** The header of an email address, a phone number, an address or a website has only these words. */
 const wordOf = vocabulary({

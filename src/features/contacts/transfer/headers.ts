@@ -1,4 +1,4 @@
-import { vocabulary } from '../../../core/transfer/names.ts';
+import { vocabulary } from '../../../lib/formats/index.ts';
 
 /** Headers of one value. Letter case, accents and punctuation do not count. */
 export const fieldOf = vocabulary({

@@ -1,9 +1,7 @@
-import { writeJsonArray } from '../../../core/http/download.ts';
-import type { Route } from '../../../core/http/route.ts';
-import type { Services } from '../../../core/services.ts';
-import { allRecords } from '../../../core/transfer/export.ts';
-import type { Importer } from '../../../core/transfer/importer.ts';
-import { transferRoutes } from '../../../core/transfer/routes.ts';
+import type { Importer } from '../../../collections/index.ts';
+import { allRecords, transferRoutes } from '../../../collections/index.ts';
+import type { Route, Services } from '../../../core/index.ts';
+import { writeJsonArray } from '../../../core/index.ts';
 import { recordWithFile, requireQuota } from '../../files/index.ts';
 import { longestLists } from '../repository.ts';
 import { Contact } from '../schema.ts';

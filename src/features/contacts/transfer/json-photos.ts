@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import type { Entry } from '../../../core/transfer/entry.ts';
-import { findRecords, isAccountData } from '../../../core/transfer/json-records.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import type { Entry, TextFile } from '../../../lib/formats/index.ts';
+import { findRecords, isAccountData } from '../../../lib/formats/index.ts';
 import { isPicture } from '../../files/index.ts';
 
 type Photo = Entry['attachment'];

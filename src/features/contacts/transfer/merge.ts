@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { quoted } from '../../../core/transfer/entry.ts';
-import { markOf } from '../../../core/transfer/merging.ts';
+import { markOf } from '../../../collections/index.ts';
+import { quoted } from '../../../lib/formats/index.ts';
 import { Contact } from '../schema.ts';
 
 export const Content = Contact.omit({ id: true, photo: true, createdAt: true, updatedAt: true });

@@ -1,6 +1,5 @@
-import { openTable, type Table } from '../../../core/transfer/csv.ts';
-import type { Entries } from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import type { Entries, TextFile } from '../../../lib/formats/index.ts';
+import { openTable, type Table } from '../../../lib/formats/index.ts';
 import { columnOf, identifies } from './columns.ts';
 import { toEntry } from './from-cells.ts';
 

@@ -1,10 +1,17 @@
-import { joinTags } from '../../../core/tags/schema.ts';
-import { type Entries, type Entry, TOO_LONG } from '../../../core/transfer/entry.ts';
-import { ownEntry } from '../../../core/transfer/json.ts';
-import { findRecords, NOT_A_RECORD } from '../../../core/transfer/json-records.ts';
-import { nameOf } from '../../../core/transfer/names.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
-import { cellsOf, isRecord, leavesOf } from '../../../core/transfer/values.ts';
+import { joinTags } from '../../../collections/index.ts';
+import type { TextFile } from '../../../lib/formats/index.ts';
+import {
+  cellsOf,
+  type Entries,
+  type Entry,
+  findRecords,
+  isRecord,
+  leavesOf,
+  NOT_A_RECORD,
+  nameOf,
+  ownEntry,
+  TOO_LONG,
+} from '../../../lib/formats/index.ts';
 import { Contact, ContactChanges } from '../schema.ts';
 import type { Placed } from './cell-lists.ts';
 import { type Column, columnOf, identifies, type ListColumn } from './columns.ts';

@@ -1,5 +1,4 @@
-import type { Entries } from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import type { Entries, TextFile } from '../../../lib/formats/index.ts';
 import { cardsIn } from './vcard-cards.ts';
 import { cardToEntry } from './vcard-fields.ts';
 import { groupsFor, isGroup } from './vcard-groups.ts';

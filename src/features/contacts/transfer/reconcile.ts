@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { listed } from '../../../core/transfer/entry.ts';
-import type { ImportRun } from '../../../core/transfer/importer.ts';
+import type { ImportRun } from '../../../collections/index.ts';
+import { listed } from '../../../lib/formats/index.ts';
 import { ContactChanges } from '../schema.ts';
 import { Layouts, layoutsFor } from './addresses.ts';
 import { Content, History, marksOf, updated } from './merge.ts';

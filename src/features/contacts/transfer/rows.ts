@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { validate } from '../../../core/http/validation.ts';
-import { markOf } from '../../../core/transfer/merging.ts';
+import { markOf } from '../../../collections/index.ts';
+import { validate } from '../../../core/index.ts';
 import { requireName } from '../names.ts';
 import { ContactChanges } from '../schema.ts';
 import { Layouts } from './addresses.ts';

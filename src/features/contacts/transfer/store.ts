@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Database } from '../../../core/db/database.ts';
-import { pacer } from '../../../core/pace.ts';
-import type { ImportRun } from '../../../core/transfer/importer.ts';
-import { inChunks } from '../../../core/transfer/merging.ts';
+import type { ImportRun } from '../../../collections/index.ts';
+import { inChunks } from '../../../collections/index.ts';
+import type { Database } from '../../../core/index.ts';
+import { pacer } from '../../../lib/formats/index.ts';
 import { attachImported } from '../../files/index.ts';
 import { GIVEN, MATCH, OF_THIS_IMPORT } from './matches.ts';
 import { areStrangers } from './merge.ts';

@@ -1,5 +1,5 @@
-import { MAX_RECORD_LENGTH, quoted, type Remark, TOO_LONG } from '../../../core/transfer/entry.ts';
-import type { TextFile } from '../../../core/transfer/text-file.ts';
+import type { TextFile } from '../../../lib/formats/index.ts';
+import { MAX_RECORD_LENGTH, quoted, type Remark, TOO_LONG } from '../../../lib/formats/index.ts';
 import { isInBase64, type Property, parseProperty, unfold } from './vcard-syntax.ts';
 
 const MAX_PROPERTIES = 2000;

@@ -1,6 +1,6 @@
 import querystring from 'node:querystring';
-import { readDay, readTimes } from '../../../core/transfer/dates.ts';
-import type { Entry } from '../../../core/transfer/entry.ts';
+import type { Entry } from '../../../lib/formats/index.ts';
+import { readDay, readTimes } from '../../../lib/formats/index.ts';
 import { isPicture } from '../../files/index.ts';
 import { layoutsOf } from './addresses.ts';
 import { Origin } from './origin.ts';

@@ -1,7 +1,6 @@
-import { pacer } from '../../../core/pace.ts';
-import { MAX_TAG_LENGTH, MAX_TAGS } from '../../../core/tags/schema.ts';
-import { listed, MAX_RECORDS, quoted, tooManyRecords } from '../../../core/transfer/entry.ts';
-import type { Archive, TextFile } from '../../../core/transfer/text-file.ts';
+import { MAX_TAG_LENGTH, MAX_TAGS } from '../../../collections/index.ts';
+import type { Archive, TextFile } from '../../../lib/formats/index.ts';
+import { listed, MAX_RECORDS, pacer, quoted, tooManyRecords } from '../../../lib/formats/index.ts';
 import { type Card, cardsIn } from './vcard-cards.ts';
 import { isVcardFile } from './vcard-syntax.ts';
 import { CardText } from './vcard-text.ts';

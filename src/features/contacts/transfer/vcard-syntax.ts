@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { invalidField } from '../../../core/http/problem.ts';
-import { isEncoding } from '../../../core/transfer/encoding.ts';
-import { MAX_RECORD_LENGTH } from '../../../core/transfer/entry.ts';
+import { invalidField } from '../../../core/index.ts';
+import { isEncoding, MAX_RECORD_LENGTH } from '../../../lib/formats/index.ts';
 
 /** One unfolded line, such as `item1.TEL;TYPE=home:555`. */
 export interface Property {

@@ -1,5 +1,5 @@
-import { joinTags } from '../../../core/tags/schema.ts';
-import { csvHeader, csvRow } from '../../../core/transfer/csv-cells.ts';
+import { joinTags } from '../../../collections/index.ts';
+import { csvHeader, csvRow } from '../../../lib/formats/index.ts';
 import type { Contact, ListLengths } from '../schema.ts';
 
 type Column = [header: string, cell: (contact: Contact) => string];

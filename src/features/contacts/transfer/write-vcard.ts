@@ -1,4 +1,4 @@
-import { nameOf } from '../../../core/transfer/names.ts';
+import { nameOf } from '../../../lib/formats/index.ts';
 import type { Contact } from '../schema.ts';
 import { type Layouts, partsOf } from './addresses.ts';
 import { typesOf } from './columns.ts';

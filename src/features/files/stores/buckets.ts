@@ -1,6 +1,5 @@
-import { unavailable } from '../../../core/http/problem.ts';
-import { seal, unseal } from '../../../core/sealed.ts';
-import type { Services } from '../../../core/services.ts';
+import type { Services } from '../../../core/index.ts';
+import { seal, unavailable, unseal } from '../../../core/platform.ts';
 import { settingsOf } from '../settings.ts';
 import { type Bucket, BucketUrl } from './bucket-url.ts';
 import { postgresStore } from './postgres.ts';

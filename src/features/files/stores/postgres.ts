@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Database } from '../../../core/db/database.ts';
-import { notFound } from '../../../core/http/problem.ts';
+import type { Database } from '../../../core/index.ts';
+import { notFound } from '../../../core/index.ts';
 import { noteSpent } from '../garbage.ts';
 import { chunksOf, type Store } from './store.ts';
 

@@ -1,37 +1,75 @@
+import { hash } from 'node:crypto';
+import { AwsClient } from 'aws4fetch';
+import { messageOf, unavailable, within } from '../../../core/platform.ts';
 import { noteSpent } from '../garbage.ts';
 import type { Bucket } from './bucket-url.ts';
-import { askS3, s3Failure } from './s3-request.ts';
 import { chunksOf, type Store } from './store.ts';
 
+const SILENCE_MS = 10_000;
 const REMOVALS_AT_ONCE = 16;
+const NO_BODY = { 'x-amz-content-sha256': hash('sha256', '') };
 
 /** An object is named by its file's id, and has no name or type that a browser would act on. */
 export function s3Store(bucket: Bucket): Store {
+  const client = new AwsClient({ ...bucket, service: 's3', retries: 2 });
+
+  const failure = (method: string | undefined, key: string, reason: unknown) =>
+    unavailable(new Error(`S3 failed at ${method} ${bucket.address}${key}: ${messageOf(reason)}`));
+
+  async function send(key: string, request: RequestInit, timeoutMs = SILENCE_MS) {
+    const stop = new AbortController();
+    try {
+      // With any other `redirect`, fetch keeps the whole body in memory to send it again.
+      const options = { ...request, redirect: 'error', signal: stop.signal } as const;
+      const reply = await within(timeoutMs, client.fetch(bucket.address + key, options));
+      if (reply.ok) return reply;
+      // Only the code: the rest may quote the key's id and the signed request.
+      const [, code = ''] = /<Code>(\w+)/.exec(await within(SILENCE_MS, reply.text())) ?? [];
+      // AWS answers 204 to deleting what is gone, and some other stores 404.
+      if (request.method === 'DELETE' && reply.status === 404 && code !== 'NoSuchBucket')
+        return reply;
+      throw new Error(`${reply.status} ${code}`);
+    } catch (error) {
+      stop.abort();
+      throw failure(request.method, key, (error instanceof TypeError && error.cause) || error);
+    }
+  }
+
   return {
     async write({ id, size, sha256 }, file) {
-      const headers = { 'content-type': 'application/octet-stream' };
-      const body = { size, sha256, chunks: () => chunksOf(file) };
-      (await askS3(bucket, { method: 'PUT', key: id, headers, body })).resume();
+      const headers = {
+        'content-type': 'application/octet-stream',
+        'content-length': String(size),
+        'x-amz-content-sha256': sha256,
+      };
+      // Not a stream, so that a second attempt reads the file anew.
+      const body = { [Symbol.asyncIterator]: () => chunksOf(file) };
+      // A store answers only when it has put the whole body away, so each MB gets five seconds more.
+      await send(id, { method: 'PUT', headers, body }, SILENCE_MS + size / 200);
     },
 
-    // The connection times out while a reader pauses, so it goes on with another from where it was.
+    // A store drops the connection of a reader who pauses, so another goes on from where it was.
     async *read(id, { start, end }) {
       while (start < end) {
         const from = start;
-        const headers = { range: `bytes=${from}-${end - 1}` };
-        const reply = await askS3(bucket, { method: 'GET', key: id, headers });
+        const headers = { ...NO_BODY, range: `bytes=${from}-${end - 1}` };
+        const reply = await send(id, { method: 'GET', headers });
+        const reader = reply.body?.getReader();
         try {
-          if (Number(reply.headers['content-length']) !== end - from)
+          if (!reader || Number(reply.headers.get('content-length')) !== end - from)
             throw new Error('The object does not have the length that was asked for');
-          for await (const chunk of reply) {
+          for (;;) {
+            const { done, value } = await within(SILENCE_MS, reader.read());
+            if (done) break;
+            const chunk = Buffer.from(value.buffer, value.byteOffset, value.length);
             start += chunk.length;
             noteSpent(chunk);
             yield chunk;
           }
         } catch (error) {
-          if (start === from) throw s3Failure(`GET ${bucket.address}${id}`, error);
+          if (start === from) throw failure('GET', id, error);
         } finally {
-          reply.destroy();
+          await reader?.cancel().catch(() => {});
         }
       }
     },
@@ -39,7 +77,7 @@ export function s3Store(bucket: Bucket): Store {
     async remove(ids) {
       const left = ids.values();
       async function removeTheRest(): Promise<void> {
-        for (const key of left) (await askS3(bucket, { method: 'DELETE', key })).resume();
+        for (const id of left) await send(id, { method: 'DELETE', headers: NO_BODY });
       }
       await Promise.all(Array.from({ length: REMOVALS_AT_ONCE }, removeTheRest));
     },

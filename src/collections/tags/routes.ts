@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import type { Page } from '../../core/index.ts';
+import {
+  page,
+  type Resolver,
+  type Route,
+  redirect,
+  repeatable,
+  route,
+  validate,
+  view,
+} from '../../core/index.ts';
+import { localPath } from '../../core/platform.ts';
+import { type Collection, changeSeveral, listTags, pageOfTags, renameTag } from './repository.ts';
+import { BulkChange, TagCount, TagLine, TagQuery, TagRename } from './schema.ts';
+
+const TAGS_IN_A_REPLY = 5000;
+const TAGS_ON_A_PAGE = 1000;
+
+const Changed = z.object({ changed: z.int() });
+
+const BulkForm = BulkChange.extend({
+  ids: repeatable(z.array(z.guid()).max(1000)),
+  tags: TagLine.default([]),
+  back: z.string().optional(),
+});
+
+/** The tag list, renaming, and changes to several records, under the path `name`. */
+export function tagRoutes(name: string, table = name): Route[] {
+  const collection: Resolver<Collection> = ({ owner }) => ({ table, name, ownerId: owner.id });
+  const tagPage: Resolver<Page<TagCount>> = ({ db, owner, request }) =>
+    pageOfTags(db, { table, ownerId: owner.id }, validate(TagQuery, request.query), TAGS_ON_A_PAGE);
+
+  return [
+    route('GET', `/api/${name}/tags`, {
+      summary: `List the tags of ${name}, with counts`,
+      resource: { uri: `${name}/tags` },
+      resolve: { collection },
+      query: TagQuery,
+      response: z.object({ items: z.array(TagCount), nextCursor: z.string().optional() }),
+      async handler({ db, collection, query }) {
+        if (query.limit) return { items: await listTags(db, collection, query) };
+        const { items, nextCursor } = await pageOfTags(db, collection, query, TAGS_IN_A_REPLY);
+        return { items, nextCursor: nextCursor ?? undefined };
+      },
+    }),
+
+    route('POST', `/api/${name}/tags/rename`, {
+      summary: 'Rename a tag, or merge it into another',
+      errors: [404],
+      lane: 'bulk',
+      transactional: true,
+      resolve: { collection },
+      body: TagRename,
+      response: Changed,
+      handler: async ({ db, collection, body }) => ({
+        changed: await renameTag(db, collection, body),
+      }),
+    }),
+
+    route('POST', `/api/${name}/bulk`, {
+      summary: `Tag, untag or delete several ${name}`,
+      transactional: true,
+      resolve: { collection },
+      body: BulkChange,
+      response: Changed,
+      handler: async ({ db, collection, body }) => ({
+        changed: await changeSeveral(db, collection, body),
+      }),
+    }),
+
+    page('GET', `/${name}/tags`, {
+      resolve: { collection, tagPage },
+      handler: ({ collection, tagPage }) => view('_collection/tags', { collection, tagPage }),
+    }),
+
+    page('POST', `/${name}/tags`, {
+      lane: 'bulk',
+      transactional: true,
+      form: '_collection/tags',
+      resolve: { collection, tagPage },
+      body: TagRename,
+      async handler({ db, collection, body }) {
+        const count = await renameTag(db, collection, body);
+        return redirect(`/${name}/tags`, 'core.bulk.changed', { count });
+      },
+    }),
+
+    page('POST', `/${name}/bulk`, {
+      transactional: true,
+      resolve: { collection },
+      body: BulkForm,
+      async handler({ db, collection, body }) {
+        const back = localPath(body.back ?? `/${name}`);
+        if (body.ids.length === 0) return redirect(back, 'core.bulk.select_first');
+        if (body.action !== 'delete' && body.tags.length === 0)
+          return redirect(back, 'core.bulk.type_first');
+        const count = await changeSeveral(db, collection, body);
+        return redirect(
+          back,
+          body.action === 'delete' ? 'core.bulk.deleted' : 'core.bulk.changed',
+          { count },
+        );
+      },
+    }),
+  ];
+}

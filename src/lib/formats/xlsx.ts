@@ -1,0 +1,177 @@
+import type { Bytes } from './bytes.ts';
+import { csvRow } from './csv-cells.ts';
+import { fromSerial } from './dates.ts';
+import { MAX_RECORDS, type Remark, UnreadableFile } from './entry.ts';
+import { hiddenLinks, MAX_LINKS } from './xlsx-links.ts';
+import { type XmlEvent, xmlEvents } from './xml.ts';
+import type { Member } from './zip.ts';
+
+type TextOf = (bytes: Bytes) => Promise<AsyncIterable<string>>;
+type Closed = XmlEvent & { kind: 'close' };
+
+interface Workbook {
+  strings: string[];
+  /** The number format of each cell style. */
+  formats: string[];
+  /** Days to add in a workbook that counts from 1904. */
+  dayShift: number;
+}
+
+const MAX_STRINGS = 2 * MAX_RECORDS;
+const MAX_STYLES = 100_000;
+const MAX_SHEETS = 1000;
+const MAX_COLUMNS = 16_384;
+// Of a cell too, though Excel's own have 32,767 characters at most.
+const MAX_ROW_LENGTH = 200_000;
+const BUILT_IN_DATE = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
+
+export const isWorkbook = (members: Member[]): boolean =>
+  members.some(({ name }) => name.toLowerCase() === 'xl/workbook.xml');
+
+/**
+ * Each sheet of an `.xlsx` file as CSV, so that whatever reads a table reads it too. A sheet that is
+ * read to its end may add to `remarks`.
+ */
+export async function sheetsOf(
+  members: Member[],
+  textOf: TextOf,
+  remarks: Remark[],
+): Promise<Member[]> {
+  const byPath = new Map(members.map(({ name, bytes }) => [name.toLowerCase(), bytes]));
+  async function* part(path: string): AsyncGenerator<XmlEvent[]> {
+    const bytes = byPath.get(path.toLowerCase().replace(/^(\/?xl\/)?/, 'xl/'));
+    if (bytes) yield* xmlEvents(await textOf(bytes));
+  }
+  async function attributesOf(path: string, element: string, limit: number) {
+    const found: XmlEvent['attributes'][] = [];
+    for await (const events of part(path)) {
+      for (const { kind, name, attributes } of events)
+        if (kind === 'open' && name === element && found.push(attributes) > limit) throw tooMuch();
+    }
+    return found;
+  }
+
+  const [settings] = await attributesOf('workbook.xml', 'workbookpr', MAX_SHEETS);
+  const book: Workbook = {
+    strings: await stringsIn(part('sharedStrings.xml')),
+    formats: await formatsIn(part('styles.xml')),
+    dayShift: /^(1|true)$/.test(settings?.get('date1904') ?? '') ? 1462 : 0,
+  };
+  const relations = await attributesOf('_rels/workbook.xml.rels', 'relationship', 2 * MAX_SHEETS);
+  const paths = new Map(relations.map((each) => [each.get('id'), each.get('target')]));
+  const sheets = await attributesOf('workbook.xml', 'sheet', MAX_SHEETS);
+  // Two sheets of one path would be unpacked twice, and paid for once.
+  const names = new Map(sheets.map((each) => [paths.get(each.get('id')), each.get('name')]));
+  return Array.from(names, ([path = '', name = '']) => ({
+    name,
+    async *bytes() {
+      const ownRelations = path.replace(/[^/]{0,300}$/, '_rels/$&.rels');
+      const links = hiddenLinks(await attributesOf(ownRelations, 'relationship', MAX_LINKS));
+      yield* asCsv(part(path), book, links);
+      remarks.push(...links.remarks());
+    },
+  }));
+}
+
+const tooMuch = () => new UnreadableFile('core.import.workbook_too_large');
+
+/** Gathers the runs of a text, without its pronunciation. */
+function textGatherer() {
+  let [text, isPhonetic] = ['', false];
+  return {
+    see(event: XmlEvent): void {
+      if (event.name === 'rph') isPhonetic = event.kind === 'open';
+      if (event.kind !== 'close' || isPhonetic || !/^[tv]$/.test(event.name)) return;
+      text += event.text;
+      if (text.length > MAX_ROW_LENGTH) throw tooMuch();
+    },
+    take(): string {
+      const whole = text;
+      text = '';
+      return whole.replace(/_x([\da-f]{4})_/gi, (_, hex) =>
+        String.fromCharCode(Number.parseInt(hex, 16)),
+      );
+    },
+  };
+}
+
+async function stringsIn(part: AsyncIterable<XmlEvent[]>): Promise<string[]> {
+  const strings: string[] = [];
+  const text = textGatherer();
+  for await (const events of part) {
+    for (const event of events) {
+      text.see(event);
+      if (event.kind === 'close' && event.name === 'si' && strings.push(text.take()) > MAX_STRINGS)
+        throw tooMuch();
+    }
+  }
+  return strings;
+}
+
+async function formatsIn(part: AsyncIterable<XmlEvent[]>): Promise<string[]> {
+  const [codes, formats]: [Map<string, string>, string[]] = [new Map(), []];
+  let ofCells = false;
+  for await (const events of part) {
+    for (const { kind, name, attributes } of events) {
+      if (name === 'cellxfs') ofCells = kind === 'open';
+      if (kind === 'close') continue;
+      const id = attributes.get('numfmtid') ?? '';
+      // Without its literals and its colour, a date's format is known by a d or a y.
+      const code = attributes.get('formatcode')?.slice(0, 255);
+      if (name === 'numfmt') codes.set(id, code?.replace(/"[^"]*"|\[[^\]]*\]|\\./g, '') ?? '');
+      if (name === 'xf' && ofCells)
+        formats.push(codes.get(id) ?? (BUILT_IN_DATE.test(id) ? 'd' : ''));
+      if (codes.size + formats.length > MAX_STYLES) throw tooMuch();
+    }
+  }
+  return formats;
+}
+
+async function* asCsv(
+  part: AsyncIterable<XmlEvent[]>,
+  book: Workbook,
+  links: ReturnType<typeof hiddenLinks>,
+): AsyncGenerator<Buffer> {
+  const text = textGatherer();
+  let cells: string[] = [];
+  let [column, length] = [-1, 0];
+  for await (const events of part) {
+    for (const event of events) {
+      text.see(event);
+      if (event.kind === 'open') continue;
+      if (event.name === 'f') links.seeFormula(event.text);
+      else if (event.name === 'c') {
+        column = columnOf(event.attributes.get('r')) ?? column + 1;
+        const value = shownIn(event, text.take(), book);
+        links.seeValue(value);
+        length += value.length;
+        if (value && (column >= MAX_COLUMNS || length > MAX_ROW_LENGTH)) throw tooMuch();
+        if (value) cells[column] = value;
+      } else if (event.name === 'row') {
+        if (cells.length) yield Buffer.from(csvRow(Array.from(cells, (cell = '') => cell)));
+        [cells, column, length] = [[], -1, 0];
+      }
+    }
+  }
+}
+
+function columnOf(reference = ''): number | undefined {
+  const letters = /^[A-Z]{1,3}/.exec(reference)?.[0];
+  return letters
+    ? [...letters].reduce((n, each) => n * 26 + each.charCodeAt(0) - 64, 0) - 1
+    : undefined;
+}
+
+function shownIn({ attributes }: Closed, written: string, book: Workbook): string {
+  const type = attributes.get('t') ?? 'n';
+  if (written === '') return '';
+  if (type === 's') return book.strings[Number(written)] ?? '';
+  if (type === 'b') return String(written === '1');
+  const number = Number(written);
+  if (type !== 'n' || !Number.isFinite(number)) return written;
+  const format = book.formats[Number(attributes.get('s') ?? 0)] ?? '';
+  if (/[dy]/i.test(format)) return fromSerial(number + book.dayShift) ?? written;
+  // A postal code shows its leading zeros only by its format, and a spreadsheet has 15 digits.
+  const shown = Number.isInteger(number) ? number : Number(number.toPrecision(15));
+  return String(shown).padStart(/^0+$/.test(format) ? format.length : 0, '0');
+}
