@@ -96,7 +96,7 @@ async function announce(app: FastifyInstance, config: Config): Promise<void> {
     : 'Postgres';
   const notes = await Promise.all(app.features.map((each) => each.startNote?.(app.services)));
   const lines = [
-    `Running at ${PUBLIC_URL} (sign-ins are kept in ${store})`,
+    `Running at ${PUBLIC_URL} (sessions are kept in ${store})`,
     ...gapsOf(config),
     ...notes,
   ];

@@ -18,7 +18,7 @@ const START = ['node', 'scripts/start.ts'];
 test('data and sign-ins survive a stop and kill -9, in a private folder', async (t) => {
   const settings = { DATA_DIR: scratchFolder() };
   let server = await launchServer(t, START, settings);
-  assert.match(server.output, /sign-ins are kept in (Redis|Postgres)/);
+  assert.match(server.output, /sessions are kept in (Redis|Postgres)/);
   assert.match(server.output, /john \/ welcome/);
   const [token, revoked] = [await tokenOf(server.url), await tokenOf(server.url)];
   await call(server.url, 'DELETE', '/api/auth/secure/logout', { token: revoked });

@@ -13,7 +13,7 @@ import type { Fill } from './pages/slots.ts';
 import type { Services } from './services.ts';
 import type { AuthUser } from './sessions/session.ts';
 
-/** All that a feature hands to core. Each `label` is the key of a text. */
+/** All that a feature hands to core. Each `label` is a translation key. */
 export interface Feature {
   name: string;
   routes: Route[];
@@ -34,10 +34,10 @@ export interface Feature {
   homePanel?: { template: string; load(db: Database, ownerId: string): Promise<Model> };
   /** A table with an `owner_id` column, whose rows are counted for each user. */
   count?: { label: string; table: string };
-  /** Its share of "Download my data". */
+  /** The owner's records, for "Download my data". */
   exportData?(services: Services, ownerId: string): AsyncIterable<object>;
   addDemoData?(db: Database, user: AuthUser): Promise<void>;
-  /** Its share of the demo for an owner that several users share. */
+  /** Adds example records to the demo's shared owner, such as a team. */
   addSharedDemoData?(db: Database, ownerId: string): Promise<void>;
   /** Adds Fastify plugins and hooks, before any route. */
   plugin?(app: FastifyInstance): Promise<void>;
@@ -47,7 +47,7 @@ export interface Feature {
   startNote?(services: Services): Promise<string>;
 }
 
-// By settings, which every copy of one app's services shares.
+// Keyed by the config, because a transaction copies the services, and every copy has the same config.
 const featuresOfApp = new WeakMap<Services['config'], Feature[]>();
 
 export function setFeatures({ config }: Services, features: Feature[]): void {

@@ -87,7 +87,7 @@ function countIn(values?: Values): number | undefined {
   return typeof values?.count === 'number' ? values.count : undefined;
 }
 
-/** The texts of one language, by the name of their file. */
+/** The translations of one language, by the name of their file. */
 export function readTexts(language: Language): Record<string, object> {
   const files = filesIn(projectPath('locales', language), '.json').map((name) => {
     const file = `locales/${language}/${name}`;

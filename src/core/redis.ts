@@ -78,7 +78,7 @@ function createClient(url: string): RedisClient {
 }
 
 /**
- * Sends the commands of this turn of the event loop in one write, which costs more than they do.
+ * Sends the commands of one round of the event loop together, as a write to the socket costs more than they do.
  * ioredis's auto-pipelining would build a pipeline each time, and that costs what it saves.
  */
 export function gatherWrites(redis: RedisClient): void {

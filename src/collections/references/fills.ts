@@ -37,7 +37,7 @@ export function pointerFills(feature: string, pointers: Pointers): Fill[] {
   ];
 }
 
-/** Loads a fill of a record's page: one page of the records whose `field` points to its `id`. */
+/** Loads a fill of a record's page: one page of the records whose `field` refers to its `id`. */
 export function pointingHere<Query>(
   feature: string,
   field: string,

@@ -13,7 +13,7 @@ const owned = ({ table }: Target): string => `from "${table}" where owner_id = :
 const options = (target: Target): string =>
   `select ${target.id} as value, ${target.name} as label, ${target.order} as age ${owned(target)}`;
 
-/** Answers 422 for each pointer in `input` that leads to nothing of this owner's. */
+/** Answers 422 for each reference in `input` that leads to nothing of this owner's. */
 export async function requirePointers(
   db: Database,
   ownerId: string,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** What a field can point to. All but `path` are SQL. */
+/** What a field can refer to. All but `path` are SQL. */
 export interface Target {
   table: string;
   id: string;
@@ -11,7 +11,7 @@ export interface Target {
   path?: string;
 }
 
-/** A table's pointers, by their names in JSON. */
+/** A table's references, by their names in JSON. */
 export type Pointers = Record<string, Target>;
 
 /** A record of a feature. It goes by the first of these columns that is not empty, else by its time. */

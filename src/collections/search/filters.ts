@@ -19,12 +19,12 @@ export function filterBy<S extends z.ZodType>(field: S) {
     .optional();
 }
 
-/** Those that are set. A pointer comes first, as it is likely to leave the fewest rows. */
+/** Those that are set. A reference comes first, as it is likely to leave the fewest rows. */
 export function filtersIn(filters: Filters): Filter[] {
-  const isPointer = ({ column }: Filter) => Number(column.endsWith('_id'));
+  const isReference = ({ column }: Filter) => Number(column.endsWith('_id'));
   return Object.entries(filters)
     .flatMap(([field, value]) => (value === undefined ? [] : { column: snakeCase(field), value }))
-    .sort((a, b) => isPointer(b) - isPointer(a));
+    .sort((a, b) => isReference(b) - isReference(a));
 }
 
 /**

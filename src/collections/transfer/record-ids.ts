@@ -17,14 +17,14 @@ export interface Destination {
 
 type Fields = Record<string, unknown>;
 
-/** `awaits` are the ids that it points to in its own table, and that are not stored yet. */
+/** `awaits` are the ids that it refers to in its own table, and that are not stored yet. */
 type Placed = Entry & { id: string; awaits: [field: string, id: string][] };
 
 const BATCH = 500;
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /**
- * Gives each entry its id, and turns its pointers to the owner's records or refuses it. An id from
+ * Gives each entry its id, and turns its references to the owner's records or refuses it. An id from
  * elsewhere always becomes the same new one, so a second import adds nothing, and tickets find the
  * projects that were imported before them.
  */
@@ -37,7 +37,7 @@ export async function* withOwnIds(to: Destination, read: () => Entries): Entries
   }
 }
 
-/** A record may point to a later one of its file, unless that one is refused in its turn. */
+/** A record may refer to a later one of its file, unless that one is refused in its turn. */
 async function idsToCome(
   { input }: Destination,
   entries: AsyncIterable<Placed>,

@@ -10,7 +10,7 @@ export const Scope = z.enum(['read', 'write']);
 
 export interface AuthToken {
   user: AuthUser;
-  /** Browsers send all but `bearer` by themselves, so those get the cross-origin check. */
+  /** Browsers send all but `bearer` by themselves, so those get the CSRF check. */
   via: 'bearer' | 'cookie' | 'other';
   session?: Session;
   /** Only an API token has one. */

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { Problem } from '../http/problem.ts';
 import { isSafeMethod } from '../http/urls.ts';
 
-/** Stops another site from acting with a visitor's cookie, or signing them in as someone else. */
+/** CSRF protection: stops another site from acting with a visitor's cookie, or signing them in as someone else. */
 export function rejectCrossOrigin(request: FastifyRequest): void {
   // A WebSocket opens with GET, but any site that opens one may read from it.
   const isSafe = isSafeMethod(request.method) && !request.headers.upgrade;

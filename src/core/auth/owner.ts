@@ -14,7 +14,7 @@ export interface Owner {
   path: string;
 }
 
-/** A feature's claim to every URL that begins with `path` and one more segment, the key. */
+/** A URL that begins with `path` and a key, such as `/t/acme`, is about the owner with that key. */
 export interface OwnerPrefix {
   path: string;
   /** Null where there is no such owner, and also where the user does not belong to it. */
@@ -27,7 +27,7 @@ declare module 'fastify' {
   }
 }
 
-/** What was taken off a request's URL before routing. */
+/** The owner's prefix and key, which were taken off a request's URL before routing. */
 export const ownerKeys = new WeakMap<IncomingMessage, { prefix: OwnerPrefix; key: string }>();
 
 /** Null for a visitor. An owner that is not the user's is 404, as one that does not exist is. */
@@ -37,9 +37,9 @@ export async function findOwner(
 ): Promise<Owner | null> {
   const user = request.auth?.user;
   if (!user) return null;
-  const claim = ownerKeys.get(request.raw);
-  if (!claim) return { id: user.id, name: user.name, canWrite: true, path: '' };
-  const { prefix, key } = claim;
+  const named = ownerKeys.get(request.raw);
+  if (!named) return { id: user.id, name: user.name, canWrite: true, path: '' };
+  const { prefix, key } = named;
   const owner = await prefix.find(services, user, key);
   if (!owner) throw notFound();
   return { ...owner, path: `${prefix.path}/${key}` };

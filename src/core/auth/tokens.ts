@@ -9,7 +9,7 @@ const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
 const lifeOf = (remember: boolean): number => (remember ? 15 * DAY : 60 * MINUTE);
 const RENEW_AFTER = 5 * MINUTE;
-const LONGEST_SIGN_IN = 30 * DAY;
+const LONGEST_SESSION = 30 * DAY;
 
 // Not the app's name or address, which may change or differ between instances. What ties a token to
 // one installation is its record in the store.
@@ -65,10 +65,10 @@ export function setSessionCookie(reply: FastifyReply, session: Session, at?: Dat
   writeCookie(reply, 'session', signToken(reply.server, session, at), { expires });
 }
 
-/** Gives a browser in use a fresh token for the same session, up to the longest sign-in. */
+/** Gives a browser in use a fresh token for the same session, until that is 30 days old. */
 export async function renewSessionCookie(reply: FastifyReply, session: Session): Promise<void> {
   const now = wholeSecondNow();
-  const end = Math.min(now + lifeOf(session.remember), +session.createdAt + LONGEST_SIGN_IN);
+  const end = Math.min(now + lifeOf(session.remember), +session.createdAt + LONGEST_SESSION);
   if (end - +session.expiresAt < RENEW_AFTER) return;
   const expiresAt = new Date(end);
   if (await reply.server.services.sessions.extend(session.user.id, session.id, expiresAt)) {

@@ -80,7 +80,7 @@ export function createEventBus(transport: Transport) {
 
     countListeners: (ownerId: string): number => listeners.get(ownerId)?.size ?? 0,
 
-    /** Call `ready` first. Returns the way to stop listening. */
+    /** Call `ready` first. Returns a function that stops listening. */
     subscribe(ownerId: string, listener: Listener): () => void {
       const owners = listeners.get(ownerId) ?? new Set();
       listeners.set(ownerId, owners.add(listener));

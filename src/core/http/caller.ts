@@ -20,7 +20,7 @@ export function isOver({ raw, request }: FastifyReply): boolean {
   return raw.destroyed || request.socket.destroyed;
 }
 
-/** Calls `end` once that is so. Returns the way to stop waiting for it. */
+/** Calls `end` once the reply is over. Returns a function that stops waiting for that. */
 export function whenOver(reply: FastifyReply, end: () => void): () => void {
   // A pipelined reply has no socket yet, and does not hear when the socket closes.
   const emitters = reply.raw.socket ? [reply.raw] : [reply.raw, reply.request.socket];
@@ -36,7 +36,7 @@ export function whenOver(reply: FastifyReply, end: () => void): () => void {
   return stop;
 }
 
-/** Ends work that nobody is waiting for. */
+/** Thrown to end the work of a caller who has hung up. Nobody reads its reply. */
 export function callerLeft(): Problem {
   return new Problem(400, 'core.bad_request');
 }

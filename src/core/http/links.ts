@@ -3,12 +3,12 @@ import type { Services } from '../services.ts';
 
 declare module 'fastify' {
   interface FastifyInstance {
-    /** The sections that have a route which any owner may use. */
+    /** The first segments of the paths that are also served below an owner's prefix. */
     ownedSections: Set<string>;
   }
 }
 
-// Printed text has its quotes and its = escaped, so only a template can write this.
+// Users' text cannot match this, as its quotes and equals signs are escaped.
 const PATH_IN_MARKUP =
   /(\s(?:href|src|action|formaction|poster|data-suggest|data-(?:[\w-]+-)?url)=["'])(\/(?!\/)[^"']*)/g;
 

@@ -18,7 +18,7 @@ interface Details {
   cause?: unknown;
 }
 
-/** An error to show the caller. `key` names its text, and its last part is the stable `code`. */
+/** An error to show the caller. `key` names its translation, and its last part is the stable `code`. */
 export class Problem extends Error {
   readonly status: number;
   readonly key: string;

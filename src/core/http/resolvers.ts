@@ -16,7 +16,7 @@ export function byId<T>(
 
 /**
  * Resolves `:id` to the owner's row of `table`. A route that changes it gets it locked until the
- * commit, so that two edits take turns and neither is lost.
+ * commit, so that two edits run one after the other and neither is lost.
  */
 export function ownedRecord<S extends z.ZodObject>(
   table: string,

@@ -16,7 +16,7 @@ const TOO_BIG: Record<string, string> = {
   array: 'core.invalid.too_many_items',
 };
 
-/** The parsed input, or a 422 that names each field. A schema's own messages are keys of texts. */
+/** The parsed input, or a 422 that names each field. A schema's own messages are translation keys. */
 export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   const { data, error } = schema.safeParse(input, { error: keyOf });
   const faults = error

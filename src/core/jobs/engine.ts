@@ -15,7 +15,7 @@ export interface Engine {
 const POOL = { max: 2, connectionTimeoutMillis: 10_000, query_timeout: 60_000, keepAlive: true };
 const WATCH_SECONDS = 15;
 
-/** Starts pg-boss, which makes and upgrades its own tables. With `watch`, it also keeps the time. */
+/** Starts pg-boss, which makes and upgrades its own tables. With `watch`, it also starts cron jobs. */
 export async function startEngine(
   db: Database,
   url: string,

@@ -35,7 +35,7 @@ export function job(name: string, spec: Spec<unknown, unknown, unknown>): Job {
   };
 }
 
-/** A job that sends what its handler returns. Null is for a mail that has been overtaken. */
+/** A job that sends what its handler returns. Null means that the mail is no longer needed. */
 export function mailJob<Input, Given>(
   name: string,
   spec: Spec<Input, Given, Mail | null>,

@@ -14,7 +14,7 @@ export interface Task {
 
 const LOOK_MS = 400;
 
-/** Takes jobs as they fall due. Returns the way to stop, which waits for those that are running. */
+/** Takes jobs as they fall due. Returns a function that stops, and waits for those that are running. */
 export async function startWorkers(
   { boss, schema }: Engine,
   tasks: Task[],

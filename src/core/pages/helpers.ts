@@ -110,7 +110,7 @@ export const helpers = {
     listOf(list).includes(item)
       ? listOf(list).filter((each) => each !== item)
       : [...listOf(list), item],
-  /** The options of a select, labelled by the texts below a key: `(choices "core.roles." "admin user")` */
+  /** The options of a select, labelled by the translations below a key: `(choices "core.roles." "admin user")` */
   choices(prefix: string, values: string, options: HelperOptions): Model[] {
     const t = translatorFor(requestOf(options).language);
     return values.split(' ').map((value) => ({ value, label: t(prefix + value) }));

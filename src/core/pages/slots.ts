@@ -14,7 +14,7 @@ type Load<C> = (context: C, given: Model) => Awaitable<Model | null>;
 
 type FillsBySlot = Map<string, (Fill & { anyOwner: boolean })[]>;
 
-// Printed text is escaped, so nobody's input can contain this.
+// Users' text cannot contain this, as it is escaped.
 const MARK = /<!--slot (\d+)-->/g;
 
 const fillsOfApp = new WeakMap<object, FillsBySlot>();

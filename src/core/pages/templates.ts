@@ -26,7 +26,7 @@ export interface TemplateOptions {
   lazy?: boolean;
 }
 
-// Printed text is escaped, so nobody's input can contain this.
+// Users' text cannot contain this, as it is escaped.
 const TITLE_MARK = '<!--title-->';
 
 const raw = (html: string) => new Handlebars.SafeString(html);

@@ -4,7 +4,7 @@ import { linkTo } from '../http/links.ts';
 
 type Linker = (value: unknown, request: FastifyRequest) => unknown;
 
-/** The way to turn each `link` field of a reply into a link, or null if its schema has none. */
+/** A function that turns each `link` field of a reply into a link, or null if its schema has none. */
 export function linkerOf(schema: JsonSchema): Linker | null {
   const { anyOf, items } = schema;
   if (schema['x-link'])

@@ -32,6 +32,6 @@ function undefaulted(field: z.core.$ZodType): z.core.$ZodType {
   if (field instanceof z.ZodNullable) return z.nullable(undefaulted(field.unwrap()));
   if (field instanceof z.ZodDefault || field instanceof z.ZodPrefault)
     return undefaulted(field.unwrap());
-  // Its default lies deeper, as below a transform. Behind this, `.optional()` no longer sees it.
+  // The default is nested, as inside a transform. This wrapper hides it from `.optional()`.
   return z.preprocess((given) => given, field);
 }

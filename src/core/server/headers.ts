@@ -26,7 +26,7 @@ const PROTECTIONS = {
   'x-frame-options': 'DENY',
 };
 
-// Weighing thousands of choices takes tens of milliseconds, and a browser names a handful.
+// Negotiating a header with thousands of entries takes tens of milliseconds, and a browser names a handful.
 const NEGOTIATED = ['accept', 'accept-language', 'accept-encoding'];
 const LONGEST_NEGOTIATED = 500;
 
@@ -61,10 +61,10 @@ export function addHeaders(app: FastifyInstance): void {
     const ownCaching = reply.getHeader('cache-control');
     const isForAnyone = !request.auth && isSafeMethod(request.method);
     if (!ownCaching) reply.header('cache-control', isForAnyone ? 'private, no-cache' : 'no-store');
-    // A program may keep what no browser should, so only a route's own `no-store` spares the hash.
+    // API clients use ETags even under the default `no-store`. A route that sets it itself needs none.
     if (typeof payload !== 'string' || ownCaching === 'no-store') return done();
 
-    // Once, where its length, its hash and the socket would each encode it.
+    // Encoded once here. Otherwise the length, the hash and the socket would each encode it.
     const bytes = Buffer.from(payload);
     if (!isUnchanged(request, reply, bytes)) return done(null, bytes);
     reply.code(304);

@@ -9,7 +9,7 @@ import { claimStore, HEARTBEAT_MS, isClaimOf, readClaim, renewClaim } from './st
 
 export type CurrentStore = ReturnType<typeof openCurrentStore>;
 
-/** Gives out this instance's sessions for as long as no later start has claimed another store. */
+/** The session store of this instance. It refuses to answer once the database names another store. */
 export function openCurrentStore(pool: Database, redis: RedisClient | null, url: string) {
   let known: { generation: string; mark?: string; replacedBy?: string } | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -30,7 +30,7 @@ export function openCurrentStore(pool: Database, redis: RedisClient | null, url:
 
   function generationOf({ generation, replacedBy }: NonNullable<typeof known>): string {
     if (!replacedBy) return generation;
-    const cause = `Another instance keeps sign-ins in ${replacedBy}. Restart with its REDIS_URL.`;
+    const cause = `Another instance keeps sessions in ${replacedBy}. Restart with its REDIS_URL.`;
     throw unavailable(new Error(cause));
   }
 
@@ -38,7 +38,7 @@ export function openCurrentStore(pool: Database, redis: RedisClient | null, url:
     const storeOf = (generation: string) =>
       inRedis?.withRevocations(redisSessions(inRedis.redis, generation), db) ??
       postgresSessions(db);
-    // Every request reads, so reading trusts what is known. A write to the wrong store would be lost.
+    // Reads trust the last heartbeat, to spare each request a query. Writes ask first, or they could be lost.
     const lastKnown = async () => storeOf(generationOf(known ?? (await follow(db))));
     const confirmed = async () => storeOf(generationOf(await follow(db)));
     const store: SessionStore = {

@@ -46,7 +46,7 @@ export function postgresSessions({ query }: Database): SessionStore {
   };
 }
 
-/** Redis drops an expired sign-in by itself. */
+/** Redis drops an expired session by itself, and Postgres does not. */
 export async function pruneSessions({ query }: Database): Promise<void> {
   await query.execute('delete from sessions where expires_at <= now()', {}, { slow: true });
 }

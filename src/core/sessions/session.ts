@@ -14,14 +14,14 @@ export const AuthUser = z.object({
 });
 export type AuthUser = z.output<typeof AuthUser>;
 
-/** One sign-in. Its id is the `jti` of its token. */
+/** One signed-in browser or client. Its id is the `jti` of its token. */
 export const Session = z.object({
   id: z.string(),
   user: AuthUser,
   userAgent: z.string(),
   remember: z.boolean(),
   createdAt: z.date(),
-  /** When the user last proved themselves, if that was before this sign-in, as at a provider. */
+  /** When the user last gave a credential, if that was before this session began, as at a provider. */
   provedAt: z.date().nullish(),
   expiresAt: z.date(),
 });
@@ -40,7 +40,7 @@ export interface SessionStore {
   removeAll(userId: string, options?: { except?: string }): Promise<void>;
 }
 
-/** The collection under which an ended sign-in is announced, so that its open streams close. */
+/** The collection under which an ended session is announced, so that its open streams close. */
 export const SESSIONS = 'sign-ins';
 
 export function announcingEnds(store: SessionStore, db: Database): SessionStore {

@@ -77,7 +77,7 @@ export async function claimStore(
     return { generation, mark };
   }
 
-  // A fresh heartbeat may be the last of an instance that has just stopped. Only a further one tells.
+  // A recent heartbeat may be the last of an instance that has just stopped, so this waits for another.
   for (let first: Claim | undefined; ; await sleep(250)) {
     const claimed = await database.transaction(async (db) => {
       await lockUntilCommit(db, 'sign_in_store');
@@ -126,5 +126,5 @@ async function endSessionsInPostgres({ query }: Database): Promise<number> {
 function switchNotice(from: string, to: string): string {
   return from === to
     ? `${to} does not hold what it did at the last start, so everyone must sign in again.`
-    : `The store of sign-ins has changed from ${from} to ${to}. Those kept in the old one have ended.`;
+    : `The store of sessions has changed from ${from} to ${to}. Those kept in the old one have ended.`;
 }

@@ -11,6 +11,8 @@ export const mcp: Feature = {
   routes: [
     route('POST', '/mcp', {
       undocumented: true,
+      // Each tool's route has its own limits.
+      lane: 'none',
       // Each tool goes through its own route, which is where a `read` token is refused.
       readOnly: true,
       async handler({ request, config }) {

@@ -82,7 +82,7 @@ export async function openHistory(client: pg.Client, schemas: string[] = []) {
   };
 }
 
-/** The last word on each migration, less those that Flyway undid or marked as deleted. */
+/** The newest entry of each migration, less those that Flyway undid or marked as deleted. */
 function inForce(entries: Entry[]): Entry[] {
   return entries
     .filter((entry) => entries.findLast((each) => isSameMigration(each, entry)) === entry)

@@ -17,7 +17,7 @@ const NO_TRANSACTION = [
 const COMMIT = /^(commit|end)( work| transaction)?( and( no)? chain)?$/;
 const ROLLBACK =
   /^((rollback|abort)( work| transaction)?( and( no)? chain)?|prepare transaction \?)$/;
-// What is so in any case.
+// Flyway's settings that only state what is done here anyway.
 const HARMLESS_SETTING = /^(encoding=utf-?8|placeholderReplacement=false|shouldExecute=true)$/i;
 
 /** A script's statements, and whether they share a transaction. */
