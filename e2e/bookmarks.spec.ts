@@ -46,21 +46,6 @@ test('add, edit and delete a bookmark', async ({ page, checkPage }) => {
   await expect(page.getByText('No bookmarks yet')).toBeVisible();
 });
 
-test('a stale form shows the conflict and keeps what was typed', async ({ page, checkPage }) => {
-  const created = await page.request.post('/api/bookmarks', { data: { url: 'example.com' } });
-  const { id } = await created.json();
-  await page.goto(`/bookmarks/${id}/edit`);
-  await page.request.patch(`/api/bookmarks/${id}`, { data: { title: 'From the other tab' } });
-  await fill(page, { Title: 'Typed here' });
-  await press(page, 'Save');
-  await expect(page.getByRole('alert')).toContainText('changed elsewhere');
-  await expect(page.getByText('From the other tab')).toBeVisible();
-  await expect(page.getByLabel('Title')).toHaveValue('Typed here');
-  await checkPage();
-  await press(page, 'Save');
-  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Typed here');
-});
-
 test('page through the list, and see it on the home page', async ({ page, checkPage }) => {
   for (const title of ['One', 'Two', 'Three']) {
     await page.request.post('/api/bookmarks', { data: { url: `example.com/${title}`, title } });

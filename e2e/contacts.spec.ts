@@ -27,25 +27,29 @@ test('add, edit and delete a contact', async ({ page, checkPage, javaScriptEnabl
   await checkPage();
   await fill(page, { Birthday: '--02-29' });
   await press(page, 'Save');
-  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Đức Nguyễn');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Nguyễn Đức');
   await expect(page.getByText('Feb 29')).toBeVisible();
   await checkPage();
 
   await follow(page, 'Edit');
-  await page.getByLabel('Email').first().clear();
+  await expect(page.getByLabel('Birthday')).toHaveValue('Feb 29');
+  await press(page.locator('[data-row]').first(), 'Remove this row');
   await fill(page, { 'Last name': 'Trần', Phone: '+84 24 1234' });
   if (javaScriptEnabled) {
     await press(page.getByRole('group', { name: 'Phone' }), 'Add another');
     await page.keyboard.type('555 0100');
   }
   await press(page, 'Save');
-  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Đức Trần');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Trần Đức');
   await expect(page.locator('[href^="tel:"]')).toHaveCount(javaScriptEnabled ? 2 : 1);
   await expect(page.getByText('duc@example.com')).toHaveCount(0);
+  await expect(page.getByText('+84 24 1234')).toHaveAttribute('href', 'tel:+84241234');
+  await page.goto('/contacts?q=0241');
+  await expect(page.getByText('Trần Đức')).toBeVisible();
 
   await follow(page, 'Contacts');
   await checkPage();
-  await follow(page, 'Đức Trần');
+  await follow(page, 'Trần Đức');
   await confirmDelete(page);
   await expect(page.getByText('No contacts yet')).toBeVisible();
 });
@@ -120,6 +124,22 @@ test('a photo is added, refused, replaced and removed', async ({ page, checkPage
   await press(page, 'Replace');
   await expect(page.getByRole('status')).toHaveText('File saved.');
   await expect(photo).toHaveJSProperty('naturalWidth', 900);
+  await page.goto('/contacts');
+  await expect(page.locator('.rows img')).toHaveJSProperty('naturalWidth', 900);
+  await checkPage();
+  await follow(page, 'Ada');
+  await choose('half.jpg', Buffer.from('ffd8ffe100060000ffd9ffda00020102', 'hex'));
+  await press(page, 'Replace');
+  await expect(input).toHaveAccessibleDescription(/cut short/);
+
+  const other = await page.context().newPage();
+  await other.goto(`/contacts/${id}`);
+  await choose('wide.png', png(600, 300));
+  await press(page, 'Replace');
+  await other.getByText('Remove', { exact: true }).click();
+  await press(other, 'Yes, remove');
+  await expect(other.locator('[type="file"]')).toHaveAccessibleDescription(/Someone else/);
+  await expect(other.getByRole('img', { name: 'Photo' })).toHaveJSProperty('naturalWidth', 600);
 
   await page.getByText('Remove', { exact: true }).click();
   await checkPage();

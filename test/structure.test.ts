@@ -25,7 +25,7 @@ const imports = [...importsOf].flatMap(([file, targets]) => targets.map((each) =
 // From the ground up. Any other single file of core is below them all.
 const LAYERS = [
   'http auth sessions db events jobs environment.ts services.ts mail.ts redis.ts rate-limit.ts',
-  'pages projection',
+  'pages forms projection',
   'openapi feature.ts',
   'server',
   'index.ts platform.ts',

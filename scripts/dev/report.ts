@@ -66,7 +66,7 @@ function framesOf(stack: string): Place[] {
 function placesNamedIn(message: string): Place[] {
   const [, file, line] = /(prisma\/\S+\.prisma):(\d+)/.exec(message) ?? [];
   if (file) return [{ file, line: Number(line) }];
-  return filesIn(projectPath('migrations'), '.sql')
+  return filesIn(projectPath('migrations'), '')
     .filter((name) => message.includes(name))
     .map((name) => ({
       file: `migrations/${name}`,

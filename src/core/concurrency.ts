@@ -2,8 +2,8 @@ export interface QueueLimits {
   running: number;
   waiting: number;
   /** How long one may wait. Without it, for as long as it takes. */
-  waitMs?: number;
-  /** What is thrown at whoever finds the queue full, or has waited too long. */
+  timeout?: { ms: number; error(): Error };
+  /** What is thrown at whoever finds the queue full. */
   refusal(): Error;
 }
 
@@ -33,13 +33,13 @@ export class Semaphore {
   async acquire(key: string, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
     if (this.tryAcquire(key)) return;
-    const { waiting, waitMs, refusal } = this.#limits;
+    const { waiting, timeout, refusal } = this.#limits;
     const queue = this.#queues.get(key);
     if (!queue || queue.waiting.size >= waiting) throw refusal();
 
     const { promise, resolve: admit, reject } = Promise.withResolvers<void>();
     const giveUp = (reason: unknown) => queue.waiting.delete(admit) && reject(reason);
-    const timer = waitMs && setTimeout(() => giveUp(refusal()), waitMs);
+    const timer = timeout && setTimeout(() => giveUp(timeout.error()), timeout.ms);
     signal?.addEventListener('abort', () => giveUp(signal.reason));
     queue.waiting.add(admit);
     await promise.finally(() => clearTimeout(timer));

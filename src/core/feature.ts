@@ -2,13 +2,12 @@ import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { parseSettings } from '../config.ts';
 import type { OwnerPrefix } from './auth/owner.ts';
-import type { Role } from './auth/roles.ts';
 import type { RouteGroup } from './auth/route-rules.ts';
 import type { Database } from './db/database.ts';
 import { StartError } from './errors.ts';
 import type { Route } from './http/route.ts';
 import type { Job } from './jobs/job.ts';
-import type { Model, ModelHandler } from './pages/models.ts';
+import type { Model, ModelHandler, NavigationEntry } from './pages/models.ts';
 import type { Fill } from './pages/slots.ts';
 import type { Services } from './services.ts';
 import type { AuthUser } from './sessions/session.ts';
@@ -29,7 +28,7 @@ export interface Feature {
   fills?: Fill[];
   groups?: RouteGroup[];
   models?: ModelHandler[];
-  navigation?: { path: string; label: string; roles?: Role[] };
+  navigation?: NavigationEntry | NavigationEntry[];
   /** Short for a fill of the slot `home`. */
   homePanel?: { template: string; load(db: Database, ownerId: string): Promise<Model> };
   /** A table with an `owner_id` column, whose rows are counted for each user. */
@@ -37,7 +36,7 @@ export interface Feature {
   /** The owner's records, for "Download my data". */
   exportData?(services: Services, ownerId: string): AsyncIterable<object>;
   addDemoData?(db: Database, user: AuthUser): Promise<void>;
-  /** Adds example records to the demo's shared owner, such as a team. */
+  /** Adds example records to the demo's shared owner. */
   addSharedDemoData?(db: Database, ownerId: string): Promise<void>;
   /** Adds Fastify plugins and hooks, before any route. */
   plugin?(app: FastifyInstance): Promise<void>;

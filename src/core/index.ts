@@ -1,4 +1,4 @@
-// What a product's feature needs of core. Features such as accounts and teams also use platform.ts.
+// What a product's feature needs of core. Features such as accounts also use platform.ts.
 
 export {
   /** Reads a feature's settings from the environment, or stops the start. */
@@ -67,15 +67,17 @@ export {
   webUrl,
 } from './fields.ts';
 export {
+  /** A form that is filled in from a record. */
+  editForm,
+  /** Optimistic locking: refuses a change that was made to an older state of the record. */
+  requireCurrent,
+} from './forms/edits.ts';
+export {
   /** Streams text as a file to save. */
   download,
   /** Streams records as a JSON array. */
   writeJsonArray,
 } from './http/download.ts';
-export {
-  /** Optimistic locking: refuses a change that was made to an older state of the record. */
-  requireCurrent,
-} from './http/etag.ts';
 export {
   /** The whole URL of a path. */
   urlTo,
@@ -139,13 +141,9 @@ export {
   mailJob,
 } from './jobs/job.ts';
 export {
-  /** A day or a time in a language. */
+  /** A day or a time, in a language and a zone. */
   formatDate,
 } from './pages/dates.ts';
-export {
-  /** A form that is filled in from a record. */
-  editForm,
-} from './pages/forms.ts';
 export type {
   /** The values that a template sees. */
   Model,
@@ -178,3 +176,11 @@ export {
   /** What a request knows of its user. */
   AuthUser,
 } from './sessions/session.ts';
+export {
+  /** The day that it is in a zone. */
+  dayIn,
+  /** The schema of a time zone's IANA name. */
+  TimeZone,
+  /** The zone of a request: the user's, the owner's, the browser's, or UTC. */
+  timeZoneOf,
+} from './time-zones.ts';

@@ -1,4 +1,4 @@
-// What only features such as accounts, teams and files need of core, beyond index.ts.
+// What only features such as accounts need of core, beyond index.ts.
 
 export {
   /** The app's settings. */
@@ -56,9 +56,11 @@ export type {
   /** The values of a query's `:named` parameters. */
   Parameters,
 } from './db/named-parameters.ts';
-export type {
+export {
+  /** Whether more rows lie in the direction in which a page was read. */
+  isFull,
   /** How a query is paged: its order, limit and cursor. */
-  Paging,
+  type Paging,
 } from './db/paging.ts';
 export {
   /** The columns that a DTO is read from. */
@@ -88,6 +90,14 @@ export {
   /** One spelling for each email address. */
   canonicalEmail,
 } from './fields.ts';
+export {
+  /** The name of a button that shows its form again, unsaved. */
+  REDISPLAY,
+} from './forms/body.ts';
+export {
+  /** Shows a refused form with what was typed. */
+  showFormAgain,
+} from './forms/show.ts';
 export {
   /** The address that a visitor is limited by. */
   networkOf,
@@ -206,12 +216,6 @@ export {
   /** Whether a host means this machine. */
   isLoopback,
 } from './network.ts';
-export {
-  /** The name of a button that shows its form again, unsaved. */
-  REDISPLAY,
-  /** Shows a refused form with what was typed. */
-  showFormAgain,
-} from './pages/forms.ts';
 export {
   /** The template helpers, for code that prints as a page does. */
   helpers,

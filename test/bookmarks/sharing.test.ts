@@ -26,7 +26,7 @@ test('the public page shows shared bookmarks, and nothing else about their owner
   assert.deepEqual(Object.keys(json.body.items[0]), ['url', 'title', 'note', 'tags', 'createdAt']);
   assert.doesNotMatch(
     page.text + json.text,
-    new RegExp(`private|hidden|Secret|${user.email}|${user.id}`),
+    new RegExp(`private|(?<!type=")hidden|Secret|${user.email}|${user.id}`),
   );
   assert.equal(await isListed(), true);
 

@@ -46,7 +46,10 @@ const idsFor = ({ path }) => (path.includes(':') && ids.length ? ids : ['x']);
 /** All that a caller can see of a reply, less what differs between any two. */
 function seen({ status, headers, text }, slug) {
   const { date, 'x-request-id': _, ...rest } = headers;
-  return JSON.stringify([status, rest, text]).replaceAll(slug, 'SLUG');
+  return JSON.stringify([status, rest, text.replace(/"_form" value=".*?"/g, '')]).replaceAll(
+    slug,
+    'SLUG',
+  );
 }
 
 test('to whoever is no member, the team is as one that does not exist', async () => {
@@ -153,7 +156,8 @@ async function walkPages(user) {
       /<form[^>]* method="post"(?: action="([^"]*)")?.*?<\/form>/gs,
     )) {
       const isOwn = action === '/logout' || action.endsWith(`/members/${user.id}/delete`);
-      if (!isOwn && /<(button|input|select|textarea)/.test(form)) forms.push(action);
+      if (!isOwn && /<(button|select|textarea|input(?! type="hidden" name="_form"))/.test(form))
+        forms.push(action);
     }
   }
   return forms;

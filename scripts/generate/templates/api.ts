@@ -16,7 +16,7 @@ function api(plan: Plan): string {
   const who = whose(plan);
   const tool = singular.replaceAll(' ', '_');
   return `import { pageOf } from '../../core/db/paging.ts';
-import { requireCurrent } from '../../../src/core/http/etag.ts';
+import { requireCurrent } from '../../../src/core/forms/edits.ts';
 import { type Route, route } from '../../../src/core/http/route.ts';
 import { ${one}, create${One}, delete${One}, list${Many}, update${One} } from './repository.ts';
 import { ${One}, ${One}Changes, ${One}Query, New${One} } from './schema.ts';

@@ -24,7 +24,7 @@ export function pageFiles(plan: Plan): Files {
   const code = `import { requireCurrent } from '../../core/http/etag.ts';
 import { page, type Route } from '../../../src/core/http/route.ts';
 import { backPath } from '../../../src/core/http/urls.ts';
-import { editForm } from '../../../src/core/pages/forms.ts';
+import { editForm } from '../../../src/core/forms/edits.ts';
 import { redirect, view } from '../../../src/core/pages/page.ts';
 import { ${one}, create${One}, delete${One}, list${Many}, update${One} } from './repository.ts';
 import { ${One}Form, ${One}Query } from './schema.ts';

@@ -31,7 +31,11 @@ export function recordOf(feature: string, ...columns: string[]): Target {
 export const member: Target = {
   table: 'owner_members',
   id: 'user_id',
-  name: '(select name from users where id = user_id)',
+  // Two members of one name are told apart by their usernames.
+  name: `(select name || case when exists (
+      select from owner_members as other join users as namesake on namesake.id = other.user_id
+      where other.owner_id = owner_members.owner_id and namesake.name = users.name and namesake.id <> users.id
+    ) then ' (' || username || ')' else '' end from users where id = owner_members.user_id)`,
   order: 'user_id',
 };
 

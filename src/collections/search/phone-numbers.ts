@@ -44,7 +44,9 @@ export function otherFormsOf(run: Term[]): OtherForm[] {
   }
   if (typed.includes('+')) return forms;
   for (const [ownCode, trunk] of [[CALLING_CODE, '0'], ...Object.entries(TRUNK_PREFIXES)]) {
-    const shared = new RegExp(`^${trunk}([1-9]\\d{5,})$`).exec(digits)?.[1];
+    // A few digits after a zero can only begin a phone number. After a 1 or an 8 they may be any number.
+    const more = trunk === '0' ? 2 : 5;
+    const shared = new RegExp(`^${trunk}([1-9]\\d{${more},})$`).exec(digits)?.[1];
     if (shared) forms.push({ shared, pattern: `(?:00|011)?${ownCode}${shared}` });
   }
   return forms;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Database } from '../../core/index.ts';
 import { line, type Order, type Page, PageQuery, repeatable } from '../../core/index.ts';
-import { columnsOf } from '../../core/platform.ts';
+import { columnsOf, isFull } from '../../core/platform.ts';
 import type { Collection } from '../tags/repository.ts';
 import { MAX_TAGS, Tag } from '../tags/schema.ts';
 import { conditionsFor } from './conditions.ts';
@@ -55,7 +55,7 @@ export async function searchPage<S extends z.ZodObject>(
   const conditions = withFilters(await conditionsFor(db, collection.table, terms), wanted);
   for (const list of lists) {
     const nearby = await read(amongNextRows(list, conditions));
-    if (nearby.nextCursor) return nearby;
+    if (isFull(nearby, query.cursor)) return nearby;
   }
   return read(throughIndexes(collection, conditions));
 }

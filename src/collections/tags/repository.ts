@@ -11,6 +11,8 @@ const Id = z.object({ id: z.string() });
 const Spelling = TagCount.extend({ key: z.string() });
 const ROWS_PER_UPDATE = 2000;
 const SIDEBAR_TAGS = 20;
+const WITHOUT_TAGS =
+  'array(select tag from unnest(tags) as tag where tag_key(tag) <> all(tag_keys(:tags)))';
 
 const { compare } = new Intl.Collator('en');
 const byUse = (a: TagCount, b: TagCount): number => b.count - a.count || compare(a.name, b.name);
@@ -73,17 +75,49 @@ export async function renameTag(
   collection: Collection,
   { from, to }: TagRename,
 ): Promise<number> {
-  const tagged = `select id from "${collection.table}"
-    where owner_id = :ownerId and tag_keys && tag_keys(array[:from, :to]) order by id for update`;
-  const rows = await db.query.list(Id, tagged, { ...collection, from, to }, { slow: true });
+  const ids = await lockTagged(db, collection, [from, to]);
   const renamed = `array(select case when tag_key(tag) in (tag_key(:from), tag_key(:to)) then :to else tag end
     from unnest(tags) as tag)`;
-  let changed = 0;
-  for (let start = 0; start < rows.length; start += ROWS_PER_UPDATE) {
-    const ids = rows.slice(start, start + ROWS_PER_UPDATE).map(({ id }) => id);
-    changed += await retag(db, collection, renamed, { ids, from, to });
-  }
+  return retagInParts(db, collection, renamed, ids, { from, to });
+}
+
+/** Takes a tag off every record. Returns how many had it. */
+export async function deleteTag(
+  db: Database,
+  collection: Collection,
+  name: string,
+): Promise<number> {
+  const ids = await lockTagged(db, collection, [name]);
+  return retagInParts(db, collection, WITHOUT_TAGS, ids, { tags: [name] });
+}
+
+/** Whether renaming would merge a tag into another one, and not only change its spelling. */
+export async function wouldMerge(db: Database, collection: Collection, rename: TagRename) {
+  const sql = `select from tag_counts where owner_id = :ownerId and collection = :table
+    and key = tag_key(:to) and key <> tag_key(:from) and count > 0`;
+  return (await db.query.count(sql, { ...collection, ...rename })) > 0;
+}
+
+async function lockTagged(db: Database, collection: Collection, tags: string[]): Promise<string[]> {
+  const sql = `select id from "${collection.table}"
+    where owner_id = :ownerId and tag_keys && tag_keys(:tags) order by id for update`;
+  const rows = await db.query.list(Id, sql, { ...collection, tags }, { slow: true });
   if (rows.length === 0) throw notFound();
+  return rows.map(({ id }) => id);
+}
+
+async function retagInParts(
+  db: Database,
+  collection: Collection,
+  tags: string,
+  ids: string[],
+  parameters: Parameters,
+): Promise<number> {
+  let changed = 0;
+  for (let start = 0; start < ids.length; start += ROWS_PER_UPDATE) {
+    const part = ids.slice(start, start + ROWS_PER_UPDATE);
+    changed += await retag(db, collection, tags, { ...parameters, ids: part });
+  }
   announce(db, collection, 'updated');
   return changed;
 }
@@ -99,11 +133,7 @@ export async function changeSeveral(
   announce(db, collection, change.action === 'delete' ? 'deleted' : 'updated');
   if (change.action === 'delete') return db.query.execute(`delete ${chosen}`, parameters);
   if (change.tags.length === 0) throw invalidField('tags', 'core.invalid.required');
-  if (change.action === 'untag') {
-    const rest =
-      'array(select tag from unnest(tags) as tag where tag_key(tag) <> all(tag_keys(:tags)))';
-    return retag(db, collection, rest, change);
-  }
+  if (change.action === 'untag') return retag(db, collection, WITHOUT_TAGS, change);
   const changed = await retag(db, collection, 'tags || :tags::text[]', change);
   if (await db.query.count(`select ${chosen} and cardinality(tags) > ${MAX_TAGS}`, parameters)) {
     throw invalidField('tags', 'core.invalid.too_many_items', { count: MAX_TAGS });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Page } from '../../core/index.ts';
 import {
+  Problem,
   page,
   type Resolver,
   type Route,
@@ -11,12 +12,21 @@ import {
   view,
 } from '../../core/index.ts';
 import { localPath } from '../../core/platform.ts';
-import { type Collection, changeSeveral, listTags, pageOfTags, renameTag } from './repository.ts';
-import { BulkChange, TagCount, TagLine, TagQuery, TagRename } from './schema.ts';
+import {
+  type Collection,
+  changeSeveral,
+  deleteTag,
+  listTags,
+  pageOfTags,
+  renameTag,
+  wouldMerge,
+} from './repository.ts';
+import { BulkChange, Tag, TagCount, TagLine, TagQuery, TagRename } from './schema.ts';
 
 const TAGS_IN_A_REPLY = 5000;
 const TAGS_ON_A_PAGE = 1000;
 
+const TagName = z.object({ name: Tag.min(1) });
 const Changed = z.object({ changed: z.int() });
 
 const BulkForm = BulkChange.extend({
@@ -25,7 +35,7 @@ const BulkForm = BulkChange.extend({
   back: z.string().optional(),
 });
 
-/** The tag list, renaming, and changes to several records, under the path `name`. */
+/** The tag list, renaming, deleting, and changes to several records, under the path `name`. */
 export function tagRoutes(name: string, table = name): Route[] {
   const collection: Resolver<Collection> = ({ owner }) => ({ table, name, ownerId: owner.id });
   const tagPage: Resolver<Page<TagCount>> = ({ db, owner, request }) =>
@@ -58,6 +68,19 @@ export function tagRoutes(name: string, table = name): Route[] {
       }),
     }),
 
+    route('POST', `/api/${name}/tags/delete`, {
+      summary: `Take a tag off all ${name}`,
+      errors: [404],
+      lane: 'bulk',
+      transactional: true,
+      resolve: { collection },
+      body: TagName,
+      response: Changed,
+      handler: async ({ db, collection, body }) => ({
+        changed: await deleteTag(db, collection, body.name),
+      }),
+    }),
+
     route('POST', `/api/${name}/bulk`, {
       summary: `Tag, untag or delete several ${name}`,
       transactional: true,
@@ -79,9 +102,31 @@ export function tagRoutes(name: string, table = name): Route[] {
       transactional: true,
       form: '_collection/tags',
       resolve: { collection, tagPage },
-      body: TagRename,
+      body: TagRename.extend({ merge: z.string().optional() }),
       async handler({ db, collection, body }) {
+        const merges = await wouldMerge(db, collection, body);
+        // The confirmation names its tag, so that it does not count for another that is typed after it.
+        if (merges && body.merge !== body.to) {
+          const faults = [{ field: 'to', key: 'core.tags.exists' }];
+          throw new Problem(409, 'core.tags.exists', {
+            faults,
+            form: { values: { merge: body.to } },
+          });
+        }
         const count = await renameTag(db, collection, body);
+        return redirect(`/${name}/tags`, merges ? 'core.tags.merged' : 'core.bulk.changed', {
+          count,
+        });
+      },
+    }),
+
+    page('POST', `/${name}/tags/delete`, {
+      lane: 'bulk',
+      transactional: true,
+      resolve: { collection },
+      body: TagName,
+      async handler({ db, collection, body }) {
+        const count = await deleteTag(db, collection, body.name);
         return redirect(`/${name}/tags`, 'core.bulk.changed', { count });
       },
     }),

@@ -14,7 +14,7 @@ function involvesCookie({ auth, routeOptions }: FastifyRequest): boolean {
   return routeOptions.config.setsCookie || (auth !== null && auth.via !== 'bearer');
 }
 
-function isSameOrigin({ headers, host, server }: FastifyRequest): boolean {
+export function isSameOrigin({ headers, host, server }: FastifyRequest): boolean {
   const site = headers['sec-fetch-site'];
   if (site) return site === 'same-origin' || site === 'none';
   // Every browser sends one of the two headers, so this is a program acting for itself.

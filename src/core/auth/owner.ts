@@ -12,11 +12,14 @@ export interface Owner {
   canWrite: boolean;
   /** The prefix, such as `/t/acme`. Empty for the user's own records. */
   path: string;
+  timeZone?: string | null;
 }
 
 /** A URL that begins with `path` and a key, such as `/t/acme`, is about the owner with that key. */
 export interface OwnerPrefix {
   path: string;
+  /** Where its own pages are, as `/orgs` for `/orgs/acme/members`. Their links stay with that owner. */
+  managedAt?: string;
   /** Null where there is no such owner, and also where the user does not belong to it. */
   find(services: Services, user: AuthUser, key: string): Promise<Omit<Owner, 'path'> | null>;
 }
@@ -25,10 +28,22 @@ declare module 'fastify' {
   interface FastifyRequest {
     owner: Owner | null;
   }
+  interface FastifyInstance {
+    ownerPrefixes: OwnerPrefix[];
+  }
 }
 
 /** The owner's prefix and key, which were taken off a request's URL before routing. */
 export const ownerKeys = new WeakMap<IncomingMessage, { prefix: OwnerPrefix; key: string }>();
+
+/** The owner that a page below `managedAt` is about, if the user belongs to it. */
+export async function ownerAbout({ server, url, auth }: FastifyRequest): Promise<Owner | null> {
+  const [, section, key] = /^(\/[\w-]+)\/([\w-]+)/.exec(url) ?? [];
+  const prefix = server.ownerPrefixes.find(({ managedAt }) => managedAt === section);
+  if (!prefix || !key || !auth) return null;
+  const owner = await prefix.find(server.services, auth.user, key);
+  return owner && { ...owner, path: `${prefix.path}/${key}` };
+}
 
 /** Null for a visitor. An owner that is not the user's is 404, as one that does not exist is. */
 export async function findOwner(

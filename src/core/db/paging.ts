@@ -30,7 +30,7 @@ const PAGE_BYTES = 512 * 1024;
 
 export const PageQuery = z.object({
   limit: z.coerce.number().int().min(1).max(200).default(USUAL_LIMIT),
-  cursor: z.string().max(4096).optional().describe('`nextCursor` of the page before'),
+  cursor: z.string().max(8192).optional().describe('`nextCursor` of the page before'),
 });
 export type PageQuery = z.output<typeof PageQuery>;
 
@@ -40,12 +40,37 @@ export function pageOf<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
 
 export const NEWEST_FIRST: Order = { orderBy: ['created_at', 'id'], descending: true };
 
+// A cursor that begins with this asks for the page that ends with its row.
+const BACKWARD = '~';
+
+/**
+ * A page that was read backward has its own previous cursor after a dot in its `nextCursor`, so that
+ * a pager needs nothing else.
+ */
+export function previousCursor(cursor: string, nextCursor: string | null): string | null {
+  const key = cursor.startsWith(BACKWARD) ? nextCursor?.split('.')[1] : cursor.split('.')[0];
+  return key ? BACKWARD + key : null;
+}
+
+/** Whether more rows lie in the direction in which a page was read. */
+export function isFull({ nextCursor }: Page<unknown>, cursor = ''): boolean {
+  return Boolean(cursor.startsWith(BACKWARD) ? previousCursor(cursor, nextCursor) : nextCursor);
+}
+
+type Run = (statement: string, parameters: Parameters) => Promise<Rows>;
+
 /** Reads one page of the query `sql`. `run` sends a statement, with the parameters that paging adds. */
-export async function readPage(
-  sql: string,
-  paging: Paging,
-  run: (statement: string, parameters: Parameters) => Promise<Rows>,
-): Promise<Rows & { nextCursor: string | null }> {
+export async function readPage(sql: string, paging: Paging, run: Run) {
+  const { cursor, orderBy, descending, limit } = paging;
+  if (!cursor?.startsWith(BACKWARD)) return readForward(sql, paging, run);
+  const reversed = { ...paging, descending: !descending, limit: limit + 1 };
+  const { rows, columns, nextCursor } = await readForward(sql, reversed, run);
+  const before = rows.length > limit || (nextCursor && rows.length > 1) ? rows.pop() : undefined;
+  const previous = before ? `.${encodeCursor(before, columns, orderBy)}` : '';
+  return { rows: rows.reverse(), columns, nextCursor: cursor.slice(1) + previous };
+}
+
+async function readForward(sql: string, paging: Paging, run: Run) {
   const { cursor, orderBy, limit } = paging;
   const keys = cursor ? decodeCursor(cursor, orderBy) : [];
   const parameters = {
@@ -75,7 +100,8 @@ export async function readPage(
 function nextRows(sql: string, paging: Paging): string {
   const { orderBy, descending, cursor, limit, sample } = paging;
   const keys = orderBy.map((_, index) => `:_key${index}`);
-  const after = cursor ? `where (${orderBy.map(quoted)}) ${descending ? '<' : '>'} (${keys})` : '';
+  const operator = (descending ? '<' : '>') + (cursor?.startsWith(BACKWARD) ? '=' : '');
+  const after = cursor ? `where (${orderBy.map(quoted)}) ${operator} (${keys})` : '';
   let source = `(${sql}\n) as page ${after}`;
   if (sample)
     source = `(select * from ${source} ${orderClause(paging)} limit ${sample.rows}) as sample where ${sample.where}`;
@@ -130,7 +156,9 @@ export function encodeCursor(row: unknown[], columns: string[], orderBy: string[
 }
 
 function decodeCursor(cursor: string, orderBy: string[]): string[] {
-  const [sortedBy, ...keys] = Buffer.from(cursor, 'base64url').toString().split('\0');
+  const [sortedBy, ...keys] = Buffer.from(/[\w-]+/.exec(cursor)?.[0] ?? '', 'base64url')
+    .toString()
+    .split('\0');
   if (sortedBy === orderBy[0] && keys.length === orderBy.length) return keys;
   throw badCursor();
 }

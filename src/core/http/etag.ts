@@ -1,9 +1,5 @@
 import { hash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import { Problem } from './problem.ts';
-
-const FormVersion = z.object({ _version: z.string() });
 
 export function isRecord(value: unknown): value is { id: string } {
   return value instanceof Object && 'id' in value && typeof value.id === 'string';
@@ -28,12 +24,6 @@ export function isUnchanged(
   const etag = String(reply.getHeader('etag') ?? etagOfText(payload));
   reply.header('etag', etag);
   return listsEtag(headers['if-none-match'] ?? '', etag);
-}
-
-/** Answers 412 when `If-Match`, or a form's `_version`, is of an older state of the record. */
-export function requireCurrent(request: FastifyRequest, record: object): void {
-  const seen = request.headers['if-match'] ?? FormVersion.safeParse(request.body).data?._version;
-  if (seen !== undefined && !listsEtag(seen, etagOf(record))) throw new Problem(412, 'core.stale');
 }
 
 export function listsEtag(header: string, etag: string): boolean {

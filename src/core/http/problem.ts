@@ -15,6 +15,8 @@ interface Details {
   retryAfter?: number;
   /** More members for the reply of a `shortRoute`, which has no `code`. */
   short?: Record<string, string>;
+  /** For a form that is shown again: values to put in it, and those that others have saved meanwhile. */
+  form?: { values: Values; conflicts?: Values };
   cause?: unknown;
 }
 

@@ -11,7 +11,12 @@ export function createQueues({ DATABASE_POOL_SIZE: poolSize }: Config) {
   const halfOfPool = Math.floor(poolSize / 2);
   return {
     /** Requests that hold a database connection. */
-    connections: new Semaphore({ running: halfOfPool, waiting: 500, waitMs: 5000, refusal }),
+    connections: new Semaphore({
+      running: halfOfPool,
+      waiting: 500,
+      refusal,
+      timeout: { ms: 5000, error: overloaded },
+    }),
     /** Work on a whole collection, which may hold its connection for minutes. */
     bulk: new Semaphore({ running: 1, waiting: 50, refusal }),
     /** The same, for all accounts together. */

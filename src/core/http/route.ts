@@ -41,6 +41,8 @@ export interface RouteMeta {
   lane?: 'bulk' | 'none';
   /** A page that is only a form for a change. Whoever may not write is refused, as they are for the change. */
   needsWrite?: boolean;
+  /** The template to show again, with its errors and what was typed, when input is refused. */
+  form?: string;
   /** How many values its body may hold, if not 20,000. */
   maxValues?: number;
   /** Signs a browser in, so it gets the CSRF check even without a cookie. */
@@ -111,8 +113,6 @@ export interface Spec<Public extends boolean, Query, Body, Resolved, Result> ext
   /** The reply holds only what this schema lists. Without one, the status is 204. */
   response?: z.ZodType<Result>;
   status?: 201 | 202;
-  /** The template to show again, with its errors and what was typed, when input is refused. */
-  form?: string;
   /** For `Accept: application/json`, this page answers as the route `/api` + its path does. */
   json?: boolean;
   /** More answers of such a page, by media type. */

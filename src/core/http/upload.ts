@@ -28,6 +28,20 @@ export interface Declared {
   charset?: string;
 }
 
+/** A file of a page's form, which has been read before the handler runs. */
+export interface Upload extends Declared {
+  size: number;
+  sha256: string;
+  bytes(): FileHandle;
+}
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** By the names of their inputs. */
+    uploads: Map<string, Upload> | null;
+  }
+}
+
 /** A temporary file that has no name, so that not even a killed process leaves it behind. */
 export async function openScratchFile(): Promise<FileHandle> {
   const path = join(tmpdir(), `file-${randomUUID()}`);
@@ -50,8 +64,16 @@ export function saveUpload(request: FastifyRequest, file: FileHandle): Promise<D
 export async function receiveUpload(
   request: FastifyRequest,
   receiver: Receiver,
+  input = 'file',
 ): Promise<Declared> {
-  const { raw, headers } = request;
+  const { raw, headers, uploads } = request;
+  if (uploads) {
+    const upload = uploads.get(input);
+    if (!upload) throw invalidField(input, 'core.invalid.required');
+    receiver.checkSize(upload.size);
+    await save(upload.bytes().createReadStream({ start: 0, autoClose: false }), receiver);
+    return { name: upload.name, type: upload.type, charset: Object(request.body).charset };
+  }
   const type = headers['content-type'] ?? '';
   const isMultipart = /^multipart\/form-data.*boundary=/i.test(type);
   const checkBody = (bytes: number) =>

@@ -1,4 +1,5 @@
 import { unescape as decodeLeniently } from 'node:querystring';
+import type { FastifyRequest } from 'fastify';
 
 /** The decoded path, with no query and no slash at its end. */
 export function pathOf({ url }: { url: string }): string {
@@ -26,4 +27,17 @@ export function backPath({ query }: { query: unknown }): string | undefined {
 
 export function isSafeMethod(method: string): boolean {
   return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}
+
+/** The page that a form was sent from. Only its path counts, as the app may be open under another name. */
+export function referringPath({ headers, server }: FastifyRequest): string | undefined {
+  const { basePath } = server.services.config;
+  const { pathname = '', search = '' } = URL.parse(headers.referer ?? '') ?? {};
+  if (!pathname.startsWith(`${basePath}/`)) return undefined;
+  return localPath(pathname.slice(basePath.length) + search);
+}
+
+/** The path and the query as they were sent, with an owner's prefix. */
+export function ownPath({ originalUrl, server }: FastifyRequest): string {
+  return originalUrl.slice(server.services.config.basePath.length) || '/';
 }

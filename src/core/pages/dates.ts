@@ -1,24 +1,42 @@
-import { type Language, type Translate, translatorFor } from '../i18n.ts';
+import type { Language } from '../i18n.ts';
 
-const MAX_KEPT_DAYS = 10_000;
+const STYLES = {
+  dayOfYear: { month: 'short', day: 'numeric' },
+  day: { dateStyle: 'medium' },
+  time: { dateStyle: 'medium', timeStyle: 'short' },
+} satisfies Record<string, Intl.DateTimeFormatOptions>;
 
+const MAX_KEPT = 20_000;
+
+const formats = new Map<string, Intl.DateTimeFormat>();
 // Formatting is slow beside the rest of a list's row, and lists repeat their days.
-const daysOf = new WeakMap<Translate, Map<string, string>>();
+const printed = new Map<string, string>();
 
-/** In UTC. Takes a Date, an `instant`, `YYYY-MM-DD`, or `--MM-DD` for a day without a year. */
-export function formatDate(value: Date | string, language: Language, withTime = false): string {
-  const t = translatorFor(language);
-  if (typeof value === 'string' && value.startsWith('--')) {
-    return t('core.format.day_of_year', { value: new Date(`2000${value.slice(1)}`) });
-  }
-  if (withTime) return t('core.format.time', { value: new Date(value) });
+/** Takes a Date, an `instant`, `YYYY-MM-DD`, or `--MM-DD`. The last two are the same day in every zone. */
+export function formatDate(
+  value: Date | string,
+  language: Language,
+  withTime = false,
+  timeZone = 'UTC',
+): string {
+  const text = typeof value === 'string' ? value : value.toISOString();
+  if (text.startsWith('--')) return print(`2000${text.slice(1)}`, language, 'dayOfYear', 'UTC');
+  if (text.length === 10 || (timeZone === 'UTC' && !withTime))
+    return print(text.slice(0, 10), language, 'day', 'UTC');
+  const shown = print(text, language, withTime ? 'time' : 'day', timeZone);
+  // Nobody chose that zone, so a reader would take the time for their own.
+  return timeZone === 'UTC' ? `${shown} UTC` : shown;
+}
 
-  const key = (typeof value === 'string' ? value : value.toISOString()).slice(0, 10);
-  const days = daysOf.get(t) ?? new Map<string, string>();
-  const kept = days.get(key);
-  if (kept) return kept;
-  const day = t('core.format.day', { value: new Date(value) });
-  if (days.size >= MAX_KEPT_DAYS) days.clear();
-  daysOf.set(t, days.set(key, day));
-  return day;
+function print(time: string, language: Language, style: keyof typeof STYLES, timeZone: string) {
+  const kind = `${language} ${style} ${timeZone.toLowerCase()} `;
+  const known = printed.get(kind + time);
+  if (known) return known;
+  const format =
+    formats.get(kind) ?? new Intl.DateTimeFormat(language, { ...STYLES[style], timeZone });
+  formats.set(kind, format);
+  const shown = format.format(new Date(time));
+  if (printed.size >= MAX_KEPT) printed.clear();
+  printed.set(kind + time, shown);
+  return shown;
 }

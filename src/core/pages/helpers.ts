@@ -1,9 +1,11 @@
 import type { Owner } from '../auth/owner.ts';
 import { Role } from '../auth/roles.ts';
+import { previousCursor } from '../db/paging.ts';
 import { etagOf } from '../http/etag.ts';
 import { backPath, isUnder } from '../http/urls.ts';
 import { Language, translatorFor, type Values } from '../i18n.ts';
 import type { AuthUser } from '../sessions/session.ts';
+import { TIME_ZONES } from '../time-zones.ts';
 import { formatDate } from './dates.ts';
 import type { Model } from './models.ts';
 
@@ -13,15 +15,30 @@ export interface RequestModel {
   owner: Owner | null;
   path: string;
   query: Record<string, string | string[]>;
-  /** The path and the query, as they were sent. */
+  /** The path and the query of the page. For a form that is shown again, of the page that had it. */
   url: string;
   language: Language;
+  timeZone: string;
   slot?(name: string, given: Model): string;
 }
 
 export interface HelperOptions {
   hash: Values;
-  data: { root: Model & { _r: RequestModel; form?: { values?: Model } }; inner: string[] };
+  data: { root: Model & { _r: RequestModel; form?: FormModel }; inner: string[] };
+}
+
+interface FormModel {
+  values?: Model;
+  conflicts?: Model;
+  focus?: string;
+  redisplayed?: boolean;
+}
+
+/** Any value of a form or a record, for a person to read. */
+export function plainText(value: unknown): string {
+  if (!(value instanceof Object)) return String(value ?? '');
+  const separator = Array.isArray(value) ? ', ' : ' ';
+  return Object.values(value).map(plainText).filter(Boolean).join(separator);
 }
 
 const requestOf = ({ data }: HelperOptions): RequestModel => data.root._r;
@@ -46,6 +63,24 @@ const parameter = (name: string, value: string): string =>
     ? `${name}=${value}`
     : String(new URLSearchParams([[name, value]]));
 
+const PHONE_NUMBER =
+  /(\+?[\d(*#][\d\s().*#\u2010-\u2015-]*)(?:(?:x|ext\.?)\s*(\d+)|(?<=-)(\p{L}))?/iu;
+
+/** What a phone can dial of a number as people write it, for a `tel:` link. Empty if that is nothing. */
+function dialable(written: string): string {
+  const plain = written
+    .normalize('NFKC')
+    .replace(/^\((\+\d+)\)/, '$1')
+    // An early slash ends an area code, and a later one begins a second number.
+    .replace(/^(\D*\d[\d ]{0,6})\//, '$1')
+    // In +44 (0)20, the zero is only for callers within the country.
+    .replace(/(\+[\d\s]+)\(0\)/, '$1');
+  const [, number = '', extension, spelledOut] = PHONE_NUMBER.exec(plain) ?? [];
+  if (spelledOut || !/\d/.test(number)) return '';
+  const digits = number.replace(/[^\d+*#]/g, '').replaceAll('#', '%23');
+  return extension ? `${digits};ext=${extension}` : digits;
+}
+
 export const BLANK_ROW: Model = Object.freeze({});
 
 export const helpers = {
@@ -56,8 +91,10 @@ export const helpers = {
   },
 
   /** `{{date createdAt}}`, or `{{date createdAt time=true}}` */
-  date: (value: Date | string, options: HelperOptions): string =>
-    formatDate(value, requestOf(options).language, Boolean(options.hash.time)),
+  date(value: Date | string, options: HelperOptions): string {
+    const { language, timeZone } = requestOf(options);
+    return formatDate(value, language, Boolean(options.hash.time), timeZone);
+  },
   iso: (value: Date | string): string => new Date(value).toISOString(),
 
   /** `{{#if (hasRole "admin")}}`. It hides things; only routes refuse them. */
@@ -91,6 +128,26 @@ export const helpers = {
     return Object.hasOwn(values, name) ? values[name] : undefined;
   },
 
+  /** After a conflict, what someone else has saved in a field. `choices` are those of a select. */
+  savedValue(name: string, choices: Model[] | undefined, { data }: HelperOptions): string {
+    const { conflicts = {} } = data.root.form ?? {};
+    if (!Object.hasOwn(conflicts, name)) return '';
+    const text = plainText(conflicts[name]);
+    return String(choices?.find?.(({ value }) => value === text)?.label ?? (text || '–'));
+  },
+
+  /** The first field with an error has the focus. In a form that has none, `isFirst` decides. */
+  hasFocus(name: string, isFirst: unknown, { data }: HelperOptions): boolean {
+    const { focus, redisplayed } = data.root.form ?? {};
+    return focus ? name === focus || name === `${focus}.0.value` : Boolean(isFirst) && !redisplayed;
+  },
+
+  /** The cursor of the page before this one, if there is one. */
+  previousCursor(next: string | null, options: HelperOptions): string | null {
+    const { cursor } = requestOf(options).query;
+    return typeof cursor === 'string' ? previousCursor(cursor, next) : null;
+  },
+
   /** The path in `?back=`, or else this one. */
   backOr: (path: string, options: HelperOptions): string => backPath(requestOf(options)) ?? path,
 
@@ -118,11 +175,18 @@ export const helpers = {
   /** The app's languages, each under its own name, as the options of a select. */
   allLanguages: (): Model[] =>
     Language.options.map((value) => ({ value, label: translatorFor(value)('core.language_name') })),
+  /** The time zones as the options of a select, with one that has another name now. */
+  allTimeZones: (chosen: unknown): Model[] =>
+    [...new Set([...TIME_ZONES, ...listOf(chosen)])].map((value) => ({
+      value,
+      label: String(value).replaceAll('_', ' '),
+    })),
   /** One field of each record, as the options of a select. */
   optionsOf: (records: Model[], field: string): Model[] =>
     records.map((record) => ({ value: record[field], label: record[field] })),
   hostOf: (url: string): string =>
     (PLAIN_HOST.exec(url)?.[1] ?? URL.parse(url)?.host ?? '').replace(/^www\./, ''),
+  dialable,
   /** Only an http or https address may become a link. */
   isWebUrl: (url: string): boolean => /^https?:\/\//i.test(url),
   /** The start of a long text, for a list. */

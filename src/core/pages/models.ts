@@ -1,3 +1,5 @@
+import type { Role } from '../auth/roles.ts';
+import { isOwned } from '../http/links.ts';
 import type { Awaitable, PublicContext } from '../http/route.ts';
 import { isUnder } from '../http/urls.ts';
 
@@ -26,11 +28,30 @@ export async function runModelCascade(
   for (const { handler } of cascade) await handler(model, context);
 }
 
+export interface NavigationEntry {
+  path: string;
+  /** A translation key. */
+  label: string;
+  /** The user needs one of these. */
+  roles?: Role[];
+  /** Lower comes first. It is 0 by default, and equals keep the order of src/app.ts. */
+  order?: number;
+}
+
+const SHORT_NAVIGATION = 6;
+
 export const navigation: ModelHandler = {
   match: '/',
-  handler(model, { request, user }) {
-    model.navigation = request.server.features
-      .flatMap((feature) => feature.navigation ?? [])
-      .filter(({ roles }) => user && (!roles || request.hasAnyRoles(...roles)));
+  handler(model, { request, user, owner }) {
+    const { server } = request;
+    // Under a shared owner, a link to personal records would leave that owner unnoticed.
+    const isShown = ({ path, roles }: NavigationEntry) =>
+      roles ? request.hasAnyRoles(...roles) : !owner?.path || isOwned(server, path);
+    const entries = server.features
+      .flatMap((feature) => (user && feature.navigation) || [])
+      .filter(isShown)
+      .sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
+    model.navigation = entries;
+    model.hasLongNavigation = entries.length > SHORT_NAVIGATION;
   },
 };

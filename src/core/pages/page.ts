@@ -1,30 +1,42 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
+import { ownerAbout } from '../auth/owner.ts';
+import { type Draft, takeDraft } from '../forms/drafts.ts';
+import { withFormTokens } from '../forms/token.ts';
 import { clearCookie, readCookie, writeCookie } from '../http/cookies.ts';
 import { withLinks } from '../http/links.ts';
 import type { Problem } from '../http/problem.ts';
 import { problemBody, setProblemHeaders, summaryOf } from '../http/problem-body.ts';
-import { type PublicContext, page, type Responder, type Route } from '../http/route.ts';
-import { localPath, pathOf } from '../http/urls.ts';
+import type { PublicContext, Responder } from '../http/route.ts';
+import { pathOf, referringPath } from '../http/urls.ts';
 import { hasText, languageOf, type Values } from '../i18n.ts';
+import { chosenZoneOf, timeZoneOf } from '../time-zones.ts';
 import { assetLinks } from './assets.ts';
+import { plainText } from './helpers.ts';
 import { type Model, navigation, runModelCascade } from './models.ts';
 import { openSlots } from './slots.ts';
-import type { Templates } from './templates.ts';
 
 type PageModel = Model & { _r: Model };
 
+// What a form holds that nobody has typed.
+const UNTYPED = /^(_|(back|action|ids|token)$)|Id$/;
+
 /** Runs the model cascade, lays `own` over its model, and renders the template in its frames. */
 export function view(template: string, own: Model = {}): Responder {
-  return async (context) => {
-    const { request } = context;
+  return async (given) => {
+    const { request } = given;
+    request.owner = (await ownerAbout(request)) ?? request.owner;
+    const context = { ...given, owner: request.owner };
     const handlers = [navigation, ...request.server.features.flatMap((each) => each.models ?? [])];
     const model = baseModel(context);
     await runModelCascade(handlers, pathOf(request), model, context);
-    return sendHtml(context, template, Object.assign(model, { flash: takeFlash(context) }, own));
+    Object.assign(model, { flash: takeFlash(context) }, own);
+    const draft = await takeDraft(request);
+    if (draft) restore(draft, model);
+    return sendHtml(context, template, model);
   };
 }
 
-/** Sends the browser on to `path`, which shows the text of `flash` once. */
+/** Sends the browser on to `path`, which shows the translation of `flash` once. */
 export function redirect(path: string, flash?: string, values?: Values): Responder {
   return ({ reply }) => {
     if (flash) setFlash(reply, flash, values);
@@ -33,57 +45,50 @@ export function redirect(path: string, flash?: string, values?: Values): Respond
 }
 
 /** Runs no feature's model handler, and after a failure of the app loads no fill: one may be its cause. */
-export function errorPage(problem: Problem): Responder {
+export function errorPage(problem: Problem, sent: Model = {}): Responder {
   return async (context) => {
+    const { request, reply } = context;
     const body = problemBody(problem, context.t);
+    const typed = Object.entries(sent)
+      .map(([name, value]) => ({ name, text: plainText(value) }))
+      .filter(({ name, text }) => text && !UNTYPED.test(name));
     const model = {
       ...baseModel(context),
       problem: { ...body, summary: summaryOf(body) },
-      cameFrom: context.request.method === 'POST' && referringPath(context.request),
+      typed,
+      cameFrom: request.method === 'POST' && problem.status !== 404 && referringPath(request),
     };
     await navigation.handler(model, context);
-    setProblemHeaders(context.reply, problem);
+    setProblemHeaders(reply, problem);
     return sendHtml(context, '_error', model, { load: problem.status === 409 });
   };
 }
 
-export const signInFirst: Responder = ({ request, reply }) => {
-  const next = request.method === 'GET' ? `?next=${encodeURIComponent(ownPath(request))}` : '';
-  return reply.redirect(`/login${next}`, 303);
-};
-
-/** A form cannot be sent again by a redirect, so that leads back to the page that had it. */
-export const signInAgain: Responder = ({ request, reply }) => {
-  const next = request.method === 'GET' ? ownPath(request) : (referringPath(request) ?? '/account');
-  return reply.redirect(`/login?${new URLSearchParams({ again: 'true', next })}`, 303);
-};
-
-/** The page that a form was sent from. Only its path counts, as the app may be open under another name. */
-function referringPath({ headers, server }: FastifyRequest): string | undefined {
-  const { basePath } = server.services.config;
-  const { pathname = '', search = '' } = URL.parse(headers.referer ?? '') ?? {};
-  if (!pathname.startsWith(`${basePath}/`)) return undefined;
-  return localPath(pathname.slice(basePath.length) + search);
-}
-
-function ownPath({ originalUrl, server }: FastifyRequest): string {
-  return originalUrl.slice(server.services.config.basePath.length) || '/';
-}
-
-/** A closed page for each template that has no route of its own and no `_` name in its path. */
-export function templatePages({ names }: Templates, routes: Route[]): Route[] {
-  const taken = new Set(routes.filter(({ method }) => method === 'GET').map(({ path }) => path));
-  return names
-    .filter((name) => !/(^|\/)_/.test(name))
-    .map((name) => ({ name, path: `/${name.replace(/(^|\/)index$/, '')}` }))
-    .filter(({ path }) => !taken.has(path))
-    .map(({ name, path }) => page('GET', path, { handler: () => view(name) }));
+function restore({ values, problem }: Draft, model: Model): void {
+  model.draft = { problem };
+  if (Object.keys(values).length === 0) return;
+  const form: Model = Object(model.form);
+  // An edit form is restored whole, or a checkbox that was cleared would be ticked again.
+  const others = '_version' in values ? {} : Object(form.values);
+  model.form = { ...form, values: { ...others, ...values } };
 }
 
 function baseModel({ request, user, owner }: PublicContext): PageModel {
-  const { url, query } = request;
+  const { _draft, ...query } = Object(request.query);
+  const isGet = request.method === 'GET';
+  const timeZone = timeZoneOf(request);
   return {
-    _r: { user, owner, path: pathOf(request), query, url, language: languageOf(request) },
+    _r: {
+      user,
+      owner,
+      path: pathOf(request),
+      query,
+      url: (!isGet && referringPath(request)) || request.url,
+      language: languageOf(request),
+      timeZone,
+    },
+    // The browser loads the page again if it knows better.
+    guessedZone: user && isGet && !_draft && !chosenZoneOf(request) && timeZone,
     assets: assetLinks(request),
   };
 }
@@ -102,7 +107,7 @@ async function sendHtml(
   return reply
     .type('text/html; charset=utf-8')
     .header('cache-control', 'no-store')
-    .send(withLinks(request, html));
+    .send(withLinks(request, withFormTokens(request, html)));
 }
 
 // The cookie holds a key and a count but no text, so a forged one can say nothing of its own.
@@ -110,7 +115,7 @@ export function setFlash(reply: FastifyReply, key: string, values?: Values): voi
   writeCookie(reply, 'flash', `${key}:${values?.count ?? 1}`);
 }
 
-export function takeFlash({ request, reply, t }: PublicContext): string | null {
+function takeFlash({ request, reply, t }: PublicContext): string | null {
   const cookie = readCookie(request, 'flash');
   // A script that refreshes part of a page would swallow the message of another tab.
   if (!cookie || request.headers['x-background']) return null;

@@ -5,6 +5,7 @@ import { page, type Route } from '../http/route.ts';
 import { localPath } from '../http/urls.ts';
 import { Language } from '../i18n.ts';
 import { redirect, view } from './page.ts';
+import type { Templates } from './templates.ts';
 
 export const homePage: Route = page('GET', '/', {
   public: true,
@@ -32,4 +33,14 @@ export function addPickedLanguage(app: FastifyInstance): void {
       return readCookie(this, 'language');
     },
   });
+}
+
+/** A closed page for each template that has no route of its own and no `_` name in its path. */
+export function templatePages({ names }: Templates, routes: Route[]): Route[] {
+  const taken = new Set(routes.filter(({ method }) => method === 'GET').map(({ path }) => path));
+  return names
+    .filter((name) => !/(^|\/)_/.test(name))
+    .map((name) => ({ name, path: `/${name.replace(/(^|\/)index$/, '')}` }))
+    .filter(({ path }) => !taken.has(path))
+    .map(({ name, path }) => page('GET', path, { handler: () => view(name) }));
 }

@@ -5,12 +5,12 @@ import { addAccessControl } from '../auth/access.ts';
 import type { AuthRequest } from '../auth/auth-request.ts';
 import { addRouteRules } from '../auth/route-rules.ts';
 import { type Feature, setFeatures } from '../feature.ts';
+import { MAX_BODY_BYTES } from '../forms/body.ts';
 import type { Route } from '../http/route.ts';
 import { isUnder } from '../http/urls.ts';
 import { addOpenApi, openApiRoute } from '../openapi/index.ts';
 import { addAssets } from '../pages/assets.ts';
-import { templatePages } from '../pages/page.ts';
-import { addPickedLanguage, homePage, switchLanguage } from '../pages/routes.ts';
+import { addPickedLanguage, homePage, switchLanguage, templatePages } from '../pages/routes.ts';
 import { sitemapRoutes } from '../pages/sitemap.ts';
 import { loadTemplates, type TemplateOptions, type Templates } from '../pages/templates.ts';
 import { projectPath } from '../project.ts';
@@ -55,8 +55,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
     ...loggingOptions(services.config.LOG_LEVEL, options.logStream),
     genReqId: () => randomUUID(),
     trustProxy: trustedProxies(services.config),
-    // Room for the longest note, percent-encoded by a form.
-    bodyLimit: 2 * 1024 * 1024,
+    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 5 * 60_000,
     // Getting ready may wait for another instance, or for an upgrade of the jobs' tables.
     pluginTimeout: 5 * 60_000,
@@ -65,6 +64,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   });
   app.decorate('services', services);
   app.decorate('features', features);
+  app.decorate('ownerPrefixes', prefixes);
   app.decorate('templates', loadTemplates(viewsFolder, options.templates));
 
   addDemoGuard(app);

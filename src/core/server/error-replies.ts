@@ -1,14 +1,13 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { SIGN_IN_AGAIN } from '../auth/auth-request.ts';
 import { databaseProblem } from '../db/failures.ts';
 import { codeOf } from '../errors.ts';
+import { refusePage } from '../forms/refusals.ts';
 import { contextOf } from '../http/context.ts';
 import { linkTo } from '../http/links.ts';
 import { HTML, JSON_TYPE, preferredType } from '../http/negotiation.ts';
 import { notFound, Problem } from '../http/problem.ts';
 import { problemBody, refusals, setProblemHeaders, summaryOf } from '../http/problem-body.ts';
 import { isUnder, pathOf } from '../http/urls.ts';
-import { errorPage, signInAgain, signInFirst } from '../pages/page.ts';
 import { protectionsOf } from './headers.ts';
 import { logRequest } from './logging.ts';
 
@@ -50,10 +49,8 @@ async function sendProblem(
   reply: FastifyReply,
 ): Promise<FastifyReply> {
   if (!wantsPage(request)) return sendProblemJson(problem, request, reply);
-  const context = contextOf(request, reply);
   refusals.set(reply, problem);
-  if (problem.key === SIGN_IN_AGAIN) return signInAgain(context);
-  return problem.status === 401 ? signInFirst(context) : errorPage(problem)(context);
+  return refusePage(contextOf(request, reply), problem);
 }
 
 function sendProblemJson(

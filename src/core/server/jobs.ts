@@ -1,6 +1,7 @@
 import type { FastifyBaseLogger } from 'fastify';
 import { z } from 'zod';
 import type { Feature } from '../feature.ts';
+import { pruneForms } from '../forms/drafts.ts';
 import { type Job, job, mailJob } from '../jobs/job.ts';
 import { pruneDoneJobs } from '../jobs/records.ts';
 import { openSealedMail, pruneOutbox } from '../mail.ts';
@@ -15,6 +16,7 @@ const coreJobs: Job[] = [
       await pruneSessions(services.db);
       await pruneRevocations(services.db);
       await services.attemptCounts.prune();
+      await pruneForms(services.db);
       await pruneOutbox(services.db);
       await pruneDoneJobs(services);
     },

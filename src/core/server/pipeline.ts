@@ -1,6 +1,10 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { commitIfAllowed } from '../auth/access.ts';
+import { checkAccessIfStale, commitIfAllowed } from '../auth/access.ts';
 import { databaseProblem } from '../db/failures.ts';
+import { hasUnreadForm, readForm } from '../forms/body.ts';
+import { validBodies } from '../forms/edits.ts';
+import { keepOrRepeatReply, onlyOnce } from '../forms/once.ts';
+import { asksToRedisplay, showFormAgain, showFormUnsaved } from '../forms/show.ts';
 import { contextOf } from '../http/context.ts';
 import { type Endpoint, fillPath } from '../http/endpoint.ts';
 import { etagOf, isRecord } from '../http/etag.ts';
@@ -8,7 +12,6 @@ import { negotiator } from '../http/negotiation.ts';
 import { notFound } from '../http/problem.ts';
 import type { PublicContext, Responder, Route } from '../http/route.ts';
 import { validate } from '../http/validation.ts';
-import { asksToRedisplay, showFormAgain, showFormUnsaved } from '../pages/forms.ts';
 import { bodyOf, keepRawBodies, leaveBodiesUnread } from './bodies.ts';
 import { toEndpoint } from './endpoints.ts';
 import { withinLimits } from './limits.ts';
@@ -36,14 +39,27 @@ export async function addRoutes(app: FastifyInstance, routes: Route[]): Promise<
 
 function addEndpoint(app: FastifyInstance, endpoint: Endpoint): void {
   const choose = negotiator(app, endpoint);
+  const isForm = endpoint.kind === 'page' && endpoint.method === 'POST';
   app.route({
     ...endpoint.fastify,
+    ...(isForm && { onSend: [endpoint.fastify?.onSend ?? [], keepOrRepeatReply].flat() }),
     method: endpoint.method,
     url: endpoint.path,
     config: endpoint,
-    handler: (request, reply) =>
-      withinLimits(endpoint, reply, () => handle(choose(request), contextOf(request, reply))),
+    handler(request, reply) {
+      const work = () => handle(choose(request), contextOf(request, reply));
+      return withinLimits(endpoint, reply, isForm ? () => handleForm(reply, work) : work);
+    },
   });
+}
+
+async function handleForm(reply: FastifyReply, work: () => Promise<FastifyReply>) {
+  const { request } = reply;
+  await using scratch = new AsyncDisposableStack();
+  if (request.routeOptions.config.upload && hasUnreadForm(request)) {
+    await readForm(request, scratch).finally(() => checkAccessIfStale(request));
+  }
+  return await onlyOnce(reply, work);
 }
 
 /** Resolvers, validation and the handler, then the reply. Access has been checked before. */
@@ -57,10 +73,11 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
       resolved[name] = await resolver(scoped);
       if (resolved[name] === null) throw notFound();
     }
-    if (endpoint.form && !endpoint.upload && asksToRedisplay(request.body))
+    if (endpoint.form && asksToRedisplay(request.body))
       return showFormUnsaved(endpoint.form, resolved, request.body);
     const query = endpoint.query && validate(endpoint.query, request.query);
     const body = endpoint.body && validate(endpoint.body, bodyOf(request));
+    if (endpoint.kind === 'page') validBodies.set(request, Object(body));
     const result = await endpoint.handler({ ...scoped, ...resolved, query, body });
     // Shaped before the commit, so that a reply which cannot be sent changes nothing.
     return isResponder(result) ? result : endpoint.response?.parse(result);
@@ -70,7 +87,8 @@ async function handle(endpoint: Endpoint, context: PublicContext): Promise<Fasti
   try {
     result = await (endpoint.transactional ? commitIfAllowed(context, run) : run(context));
   } catch (error) {
-    if (!endpoint.form) throw error;
+    const isResolved = Object.keys(endpoint.resolve ?? {}).every((name) => name in resolved);
+    if (!endpoint.form || !isResolved) throw error;
     result = showFormAgain(endpoint.form, resolved, databaseProblem(error) ?? error);
   }
   if (isResponder(result)) return result(context);

@@ -11,6 +11,7 @@ export const AuthUser = z.object({
   roles: z.array(Role),
   emailVerified: z.boolean(),
   language: Language.nullable(),
+  timeZone: z.string().nullish(),
 });
 export type AuthUser = z.output<typeof AuthUser>;
 

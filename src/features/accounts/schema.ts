@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { emailAddress, instant, Language, line, timestamps } from '../../core/index.ts';
+import { emailAddress, instant, Language, line, TimeZone, timestamps } from '../../core/index.ts';
 import type { Config } from '../../core/platform.ts';
 import { canonicalEmail, Role, Scope } from '../../core/platform.ts';
 
@@ -14,6 +14,7 @@ export const User = z.object({
   roles: z.array(Role),
   status: Status,
   language: Language.nullable(),
+  timeZone: z.string().nullable(),
   ...timestamps,
 });
 export type User = z.output<typeof User>;
@@ -93,7 +94,12 @@ export const Credentials = z.object({
 export type Credentials = z.output<typeof Credentials>;
 
 export const ProfileChanges = z
-  .object({ name: Name, username: Username, language: Language.nullable() })
+  .object({
+    name: Name,
+    username: Username,
+    language: Language.nullable(),
+    timeZone: TimeZone.nullable(),
+  })
   .partial();
 export type ProfileChanges = z.output<typeof ProfileChanges>;
 

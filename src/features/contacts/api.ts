@@ -1,4 +1,5 @@
 import { pageOf, type Route, requireCurrent, route } from '../../core/index.ts';
+import { wantsOwnOrder } from './names.ts';
 import {
   contact,
   createContact,
@@ -25,7 +26,8 @@ export const contactApi: Route[] = [
     body: ContactChanges,
     response: Contact,
     status: 201,
-    handler: ({ db, owner, body }) => createContact(db, owner.id, body),
+    handler: ({ db, owner, request, body }) =>
+      createContact(db, owner.id, body, wantsOwnOrder(request)),
   }),
 
   route('GET', '/api/contacts/:id', {
@@ -46,7 +48,7 @@ export const contactApi: Route[] = [
     response: Contact,
     handler({ db, owner, request, contact, body }) {
       requireCurrent(request, contact);
-      return updateContact(db, owner.id, contact, body);
+      return updateContact(db, owner.id, contact, body, wantsOwnOrder(request));
     },
   }),
 

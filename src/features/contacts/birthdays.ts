@@ -3,12 +3,12 @@ import type { Database } from '../../core/index.ts';
 
 const Upcoming = z.object({ id: z.string(), name: z.string(), day: z.iso.date(), inDays: z.int() });
 
-/** The next birthdays, by the UTC date. In a common year, February 29 falls on March 1. */
+/** The next birthdays, from `today` on. In a common year, February 29 falls on March 1. */
 export function upcomingBirthdays(
   db: Database,
   ownerId: string,
-  now = new Date(),
-  { days = 30, limit = 10 } = {},
+  today: string,
+  days = 30,
 ): Promise<z.output<typeof Upcoming>[]> {
   const sql = `
     select id, name, day, in_days
@@ -19,8 +19,6 @@ export function upcomingBirthdays(
       to_char(day, 'MM-DD'),
       case when to_char(day, 'MM-DD') = '03-01' and to_char(day - 1, 'DD') = '28' then '02-29' end
     ])
-    order by in_days, sort_name limit :limit`;
-  return db.query.list(Upcoming, sql, { ownerId, days, limit, today: dayOf(now) });
+    order by in_days, sort_name`;
+  return db.query.list(Upcoming, sql, { ownerId, days, today });
 }
-
-export const dayOf = (time: Date): string => time.toISOString().slice(0, 10);

@@ -1,5 +1,6 @@
 import { tagRoutes } from '../../collections/index.ts';
 import type { Feature } from '../../core/index.ts';
+import { dayIn, timeZoneOf } from '../../core/index.ts';
 import { contactApi } from './api.ts';
 import { upcomingBirthdays } from './birthdays.ts';
 import { addDemoContacts, addSharedDemoContacts } from './demo.ts';
@@ -24,15 +25,18 @@ export const contacts: Feature = {
     ...reminderRoutes,
   ],
   jobs: [queueReminders, mailReminder],
-  fills: [{ slot: 'account.tabs', template: 'contacts/_account/tab' }],
+  fills: [
+    { slot: 'account.tabs', template: 'contacts/_account/tab' },
+    {
+      slot: 'home',
+      template: 'contacts/_panel',
+      load: async ({ db, owner, request }) => ({
+        ...(await listContacts(db, owner.id, ContactQuery.parse({ limit: 5, sort: 'newest' }))),
+        birthdays: await upcomingBirthdays(db, owner.id, dayIn(timeZoneOf(request))),
+      }),
+    },
+  ],
   navigation: { path: '/contacts', label: 'contacts.title' },
-  homePanel: {
-    template: 'contacts/_panel',
-    load: async (db, ownerId) => ({
-      ...(await listContacts(db, ownerId, ContactQuery.parse({ limit: 5, sort: 'newest' }))),
-      birthdays: await upcomingBirthdays(db, ownerId),
-    }),
-  },
   count: { label: 'contacts.title', table: 'contacts' },
   exportData: allContacts,
   addDemoData: addDemoContacts,

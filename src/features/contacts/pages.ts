@@ -1,6 +1,14 @@
 import { joinTags, mostUsedTags } from '../../collections/index.ts';
-import { editForm, page, type Route, redirect, requireCurrent, view } from '../../core/index.ts';
-import { chosenName } from './names.ts';
+import {
+  editForm,
+  languageOf,
+  page,
+  type Route,
+  redirect,
+  requireCurrent,
+  view,
+} from '../../core/index.ts';
+import { chosenName, wantsOwnOrder } from './names.ts';
 import {
   contact,
   createContact,
@@ -8,8 +16,11 @@ import {
   listContacts,
   updateContact,
 } from './repository.ts';
-import { ContactForm, ContactQuery } from './schema.ts';
+import { type Contact, ContactForm, ContactQuery, shownBirthday } from './schema.ts';
 import { oneVcard } from './transfer/export-vcards.ts';
+
+/** A form leaves a derived name empty, so that it follows the other fields. */
+const editable = (contact: Contact): Contact => ({ ...contact, name: chosenName(contact) });
 
 export const contactPages: Route[] = [
   page('GET', '/contacts', {
@@ -30,8 +41,8 @@ export const contactPages: Route[] = [
     transactional: true,
     form: 'contacts/new',
     body: ContactForm,
-    async handler({ db, owner, body }) {
-      const { id } = await createContact(db, owner.id, body);
+    async handler({ db, owner, request, body }) {
+      const { id } = await createContact(db, owner.id, body, wantsOwnOrder(request));
       return redirect(`/contacts/${id}`, 'contacts.added');
     },
   }),
@@ -46,8 +57,11 @@ export const contactPages: Route[] = [
   page('GET', '/contacts/:id/edit', {
     needsWrite: true,
     resolve: { contact },
-    handler({ contact }) {
-      const form = editForm(contact, { name: chosenName(contact), tags: joinTags(contact.tags) });
+    handler({ contact, request }) {
+      const form = editForm(editable(contact), {
+        tags: joinTags(contact.tags),
+        birthday: contact.birthday && shownBirthday(contact.birthday, languageOf(request)),
+      });
       return view('contacts/_edit', { contact, form });
     },
   }),
@@ -58,8 +72,8 @@ export const contactPages: Route[] = [
     resolve: { contact },
     body: ContactForm,
     async handler({ db, owner, request, contact, body }) {
-      requireCurrent(request, contact);
-      await updateContact(db, owner.id, contact, body);
+      requireCurrent(request, editable(contact));
+      await updateContact(db, owner.id, contact, body, wantsOwnOrder(request));
       return redirect(`/contacts/${contact.id}`, 'contacts.saved');
     },
   }),

@@ -7,6 +7,7 @@ import {
   type Route,
   redirect,
   route,
+  timeZoneOf,
   view,
 } from '../../core/index.ts';
 
@@ -20,10 +21,14 @@ async function readChoice({ db, user }: Context): Promise<Choice> {
 
 async function saveChoice({ db, user, request }: Context, choice: Choice): Promise<Choice> {
   const sql = choice.enabled
-    ? `insert into birthday_reminders (user_id, language) values (:id, :language)
-       on conflict (user_id) do update set language = excluded.language`
+    ? `insert into birthday_reminders (user_id, language, time_zone) values (:id, :language, :timeZone)
+       on conflict (user_id) do update set language = :language, time_zone = :timeZone`
     : 'delete from birthday_reminders where user_id = :id';
-  await db.query.execute(sql, { id: user.id, language: languageOf(request) });
+  await db.query.execute(sql, {
+    id: user.id,
+    language: languageOf(request),
+    timeZone: timeZoneOf(request),
+  });
   return choice;
 }
 

@@ -28,8 +28,9 @@ export async function createContact(
   db: Database,
   ownerId: string,
   input: ContactChanges,
+  ownOrder = false,
 ): Promise<Contact> {
-  const data = { ...input, ownerId, name: requireName(input) };
+  const data = { ...input, ownerId, name: requireName(input, ownOrder) };
   const created = await db.prisma.contact.create({ data });
   db.announce({ ownerId, collection: 'contacts', action: 'created', id: created.id });
   return toDto(Contact, created);
@@ -40,8 +41,13 @@ export async function updateContact(
   ownerId: string,
   current: Contact,
   changes: ContactChanges,
+  ownOrder = false,
 ): Promise<Contact> {
-  const name = requireName({ ...current, name: chosenName(current), ...changes });
+  const name = requireName(
+    { ...current, name: chosenName(current), ...changes },
+    ownOrder,
+    current.name,
+  );
   const { id } = current;
   const updated = await db.prisma.contact.update({
     where: { id, ownerId },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { SearchQuery, TagLine, Tags } from '../../collections/index.ts';
-import { day, line, text, timestamps } from '../../core/index.ts';
+import { day, formatDate, type Language, line, text, timestamps } from '../../core/index.ts';
+import { readDay } from '../../lib/formats/index.ts';
 import { fileField } from '../files/index.ts';
 
 const StoredEntries = z.array(z.object({ label: z.string(), value: z.string() }));
@@ -69,9 +70,22 @@ export type ContactChanges = z.output<typeof ContactChanges>;
 
 const { emails, phones, addresses, urls } = ContactChanges.shape;
 
+/** As people write it, such as `14 March` or `14 thg 3, 1991`. What is unclear stays, and is refused. */
+function typedBirthday(typed: string): string {
+  const { day, warning } = readDay(typed);
+  return day && !warning ? day : typed;
+}
+
+/** For a form: in the reader's language, if it can be read back from that. */
+export function shownBirthday(birthday: string, language: Language): string {
+  const shown = formatDate(birthday, language);
+  return typedBirthday(shown) === birthday ? shown : birthday;
+}
+
 // A form sends nothing for a list whose rows were all emptied.
 export const ContactForm = ContactChanges.extend({
   tags: TagLine.optional(),
+  birthday: z.string().transform(typedBirthday).nullable().pipe(Birthday).optional(),
   emails: emails.default([]),
   phones: phones.default([]),
   addresses: addresses.default([]),

@@ -1,5 +1,5 @@
 import type { Context } from '../../core/index.ts';
-import { notFound, Problem, requireCurrent } from '../../core/index.ts';
+import { invalidField, notFound, Problem, requireCurrent } from '../../core/index.ts';
 import {
   commitIfAllowed,
   listsEtag,
@@ -7,11 +7,20 @@ import {
   openScratchFile,
   requireCaller,
 } from '../../core/platform.ts';
+import { isCutShort } from './completeness.ts';
 import { etagOfFile } from './download.ts';
 import { whileArriving } from './lifetime.ts';
 import { PICTURE_TYPES } from './media-types.ts';
 import { receive } from './receive.ts';
-import { findFile, keepFile, lockQuota, type Place, removeFile, usageOf } from './repository.ts';
+import {
+  checksumAt,
+  findFile,
+  keepFile,
+  lockQuota,
+  type Place,
+  removeFile,
+  usageOf,
+} from './repository.ts';
 import type { FileField } from './schema.ts';
 import { MB, settingsOf } from './settings.ts';
 import { storeAt } from './stores/buckets.ts';
@@ -40,6 +49,9 @@ export async function uploadFile<R extends Stored>(
   const { name, ...facts } = await receive(request, bytes, checkSize);
   if (spec.picturesOnly && !PICTURE_TYPES.includes(facts.type))
     throw new Problem(415, 'files.unsupported_media_type');
+
+  if (spec.picturesOnly && (await isCutShort(bytes, facts.type, facts.size)))
+    throw invalidField('file', 'files.cut_short');
 
   const bucket = settingsOf(config).FILES_URL?.address ?? null;
   return await whileArriving(db, { ...facts, name: name || spec.field, bucket }, async (file) => {
@@ -80,12 +92,15 @@ async function requireRecord<R extends Stored>(context: Context, spec: FileField
   return record;
 }
 
-/** `If-Match` may have the ETag of the record, or that of its file. */
+/** `If-Match` may have the ETag of the record, or that of its file. A form says which file it showed. */
 async function requireUnchanged(
   { db, request }: Context,
   place: Place,
   record: Stored,
 ): Promise<void> {
+  const { _file: shown } = Object(request.body);
+  if (shown !== undefined && shown !== (await checksumAt(db, place.recordId, place.field)))
+    throw new Problem(412, 'files.changed_meanwhile');
   const seen = request.headers['if-match'];
   const file = seen && (await findFile(db, place));
   if (!file || !listsEtag(seen, etagOfFile(file))) requireCurrent(request, record);

@@ -1,6 +1,7 @@
 import type { Feature } from '../../core/index.ts';
 import { allFiles } from './export.ts';
 import { cleanUp } from './lifetime.ts';
+import { checksumAt } from './repository.ts';
 import { FileSettings } from './settings.ts';
 import { rememberBucket, warnOfEarlierBuckets } from './stores/buckets.ts';
 
@@ -12,6 +13,17 @@ export { attachImported, isPicture, openFile, requireQuota } from './transfer.ts
 export const files: Feature = {
   name: 'files',
   routes: [],
+  anyOwner: true,
+  fills: [
+    {
+      // Lets a form say which file its page showed.
+      slot: 'files.version',
+      template: 'files/_version',
+      load: async ({ db }, { recordId, field }) => ({
+        sha256: await checksumAt(db, String(recordId), String(field)),
+      }),
+    },
+  ],
   jobs: [cleanUp],
   settings: FileSettings,
   exportData: allFiles,

@@ -23,6 +23,13 @@ export function findFile(db: Database, place: Place): Promise<StoredFile | null>
   return db.query.single(StoredFile, `select * from stored_files where ${AT_PLACE}`, inSql(place));
 }
 
+/** Empty where there is no file. */
+export async function checksumAt(db: Database, recordId: string, field: string): Promise<string> {
+  const sql = 'select * from stored_files where record_id = :recordId and field = :column';
+  const file = await db.query.first(StoredFile, sql, { recordId, column: snakeCase(field) });
+  return file?.sha256 ?? '';
+}
+
 /** The bytes of all of the owner's files, and of the one at that place. */
 export async function usageOf(db: Database, place: Place): Promise<z.output<typeof Usage>> {
   const sql = `select

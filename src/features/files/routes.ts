@@ -19,6 +19,8 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
   const { collection, field, record, picturesOnly } = spec;
   const path = `/${collection}/:id/${field}`;
   const what = `the ${field} of one of the ${collection}`;
+  const showRefusal = (shown: R, error: unknown) =>
+    showFormAgain(spec.page.template, { [spec.page.as]: shown }, besideField(field, error));
 
   return [
     route('PUT', `/api${path}`, {
@@ -62,8 +64,7 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
           return redirect(`/${collection}/${record.id}`, 'files.saved');
         } catch (error) {
           await checkAccessIfStale(request);
-          const { template, as } = spec.page;
-          return showFormAgain(template, { [as]: record }, besideField(field, error));
+          return showRefusal((await spec.record(context)) ?? record, error);
         }
       },
     }),
@@ -72,7 +73,11 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
       transactional: true,
       resolve: { record },
       async handler(context) {
-        await deleteFile(context, spec, context.record);
+        try {
+          await deleteFile(context, spec, context.record);
+        } catch (error) {
+          return showRefusal(context.record, error);
+        }
         return redirect(`/${collection}/${context.record.id}`, 'files.removed');
       },
     }),
@@ -81,7 +86,8 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
 
 /** Throws what is not about the file. */
 function besideField(field: string, error: unknown): Problem {
-  if (!(error instanceof Problem && [400, 409, 413, 415, 422].includes(error.status))) throw error;
+  if (!(error instanceof Problem && [400, 409, 412, 413, 415, 422].includes(error.status)))
+    throw error;
   const { status, key, details } = error;
   const faults = (details.faults ?? [{ key, values: details.values }]).map((each) => ({
     ...each,

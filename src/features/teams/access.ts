@@ -9,6 +9,7 @@ import type { Team } from './schema.ts';
 
 export const teamPrefix: OwnerPrefix = {
   path: '/t',
+  managedAt: '/teams',
   find: ({ db }, user, slug) => findAsOwner(db, user.id, slug),
 };
 

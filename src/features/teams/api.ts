@@ -33,7 +33,7 @@ export const teamApi: Route[] = [
   }),
 
   route('PATCH', '/api/teams/:slug', {
-    summary: 'Rename a team',
+    summary: 'Rename a team, or set its time zone',
     resolve: { team: ownedTeam },
     body: TeamChanges,
     response: Team,

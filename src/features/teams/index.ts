@@ -24,11 +24,22 @@ const membersPanel: Fill = {
   },
 };
 
+/** An owner's invitations end with their ownership, which a page says before it offers that. */
+const invitationsAtStake: Fill = {
+  slot: 'teams.ownership',
+  template: 'teams/_at-stake',
+  async load({ db, owner }, { userId }) {
+    const where = { teamId: owner.id, senderId: String(userId), expiresAt: { gt: new Date() } };
+    const count = await db.prisma.teamInvitation.count({ where });
+    return count > 0 ? { count } : null;
+  },
+};
+
 export const teams: Feature = {
   name: 'teams',
   ownerPrefix: teamPrefix,
   routes: [...teamApi, ...teamPages, ...invitationApi, ...invitationPages].map(changedBySignInOnly),
-  fills: [{ slot: 'session', template: 'teams/_switcher' }, membersPanel],
+  fills: [{ slot: 'session', template: 'teams/_switcher' }, membersPanel, invitationsAtStake],
   jobs: [invitationMail, pruneInvitations],
   accountHooks,
   exportData: ({ db }, userId) => allTeams(db, userId),

@@ -1,5 +1,5 @@
 import type { Context, Database, Page, PageQuery, Resolver } from '../../core/index.ts';
-import { byId, job, languageOf, toDto, urlTo } from '../../core/index.ts';
+import { byId, job, languageOf, timeZoneOf, toDto, urlTo } from '../../core/index.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 import { pageFor } from './accepting.ts';
 import { asOwner, ownedTeam } from './access.ts';
@@ -50,7 +50,11 @@ export async function invite(
     const sender = { teamId: team.id, userId: user.id };
     await logInTeam(scoped, 'teams.activity.invitation_sent', sender, role, email);
     if (isMailed)
-      await db.enqueue(invitationMail, { id: created.id, language: languageOf(request) });
+      await db.enqueue(invitationMail, {
+        id: created.id,
+        language: languageOf(request),
+        timeZone: team.timeZone ?? timeZoneOf(request),
+      });
     return { ...toDto(Invitation, created), url: urlTo(request, pageFor(token)) };
   });
 }

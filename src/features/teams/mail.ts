@@ -24,7 +24,7 @@ export async function spendInvitationMail(context: Context, email: string): Prom
 
 /** Its link has a token of its own, made here, so that none is ever stored with the job. */
 export const invitationMail = mailJob('teams/invitation', {
-  input: z.object({ id: z.string(), language: Language }),
+  input: z.object({ id: z.string(), language: Language, timeZone: z.string().default('UTC') }),
   async handler(context) {
     const { db, input } = context;
     const token = newSecret();
@@ -38,7 +38,7 @@ export const invitationMail = mailJob('teams/invitation', {
       team: offer.teamName,
       sender: offer.senderName,
       role: translatorFor(input.language)(`teams.roles.${offer.role}`),
-      until: formatDate(offer.expiresAt, input.language),
+      until: formatDate(offer.expiresAt, input.language, true, input.timeZone),
       link: urlTo(context, pageFor(token)),
     });
   },

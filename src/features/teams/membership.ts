@@ -7,7 +7,7 @@ import type { TeamRole } from './schema.ts';
 
 // Every change of a membership is one of these three, and is made under the team's lock.
 
-/** Someone who belongs already keeps the role that they have. */
+/** Someone who belongs already gets the role, unless they are the last owner. */
 export async function addMember(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
   const added = await scoped.db.query.execute(
     `with added as (
@@ -17,11 +17,13 @@ export async function addMember(scoped: Services, who: Membership, role: TeamRol
     { ...who, role },
   );
   if (added) await logInTeam(scoped, 'teams.activity.member_added', who, role);
+  else if (!(await isLastOwner(scoped.db, who))) await setRole(scoped, who, role);
 }
 
 export async function setRole(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
   const { db } = scoped;
   if (role !== 'owner') await giveUpOwnership(db, who);
+  await dropOwnInvitations(db, who);
   await db.prisma.teamRole.updateMany({ where: who, data: { role } });
   await logInTeam(scoped, 'teams.activity.role_changed', who, role);
   recheckStreams(db, who);
@@ -30,10 +32,8 @@ export async function setRole(scoped: Services, who: Membership, role: TeamRole)
 export async function removeMember(scoped: Services, who: Membership): Promise<void> {
   const { db } = scoped;
   await giveUpOwnership(db, who);
-  // An invitation that they had kept back would let them in again.
-  const { email } = await db.prisma.user.findUniqueOrThrow({ where: { id: who.userId } });
-  await dropInvitationsTo(db, who.teamId, email);
-  // Slow, as each record that points to the member is changed too.
+  await dropOwnInvitations(db, who);
+  // Slow, as each record that refers to the member is changed too.
   await db.query.execute(
     'delete from owner_members where owner_id = :teamId and user_id = :userId',
     { ...who },
@@ -43,10 +43,19 @@ export async function removeMember(scoped: Services, who: Membership): Promise<v
   recheckStreams(db, who);
 }
 
-async function giveUpOwnership(db: Database, { teamId, userId }: Membership): Promise<void> {
+/** An invitation that a member had kept back would undo their removal, or a change of their role. */
+async function dropOwnInvitations(db: Database, { teamId, userId }: Membership): Promise<void> {
+  const { email } = await db.prisma.user.findUniqueOrThrow({ where: { id: userId } });
+  await dropInvitationsTo(db, teamId, email);
+}
+
+async function isLastOwner(db: Database, { teamId, userId }: Membership): Promise<boolean> {
   const owners = await db.prisma.teamRole.findMany({ where: { teamId, role: 'owner' }, take: 2 });
-  if (owners.length === 1 && owners[0]?.userId === userId)
-    throw new Problem(409, 'teams.last_owner');
+  return owners.length === 1 && owners[0]?.userId === userId;
+}
+
+async function giveUpOwnership(db: Database, { teamId, userId }: Membership): Promise<void> {
+  if (await isLastOwner(db, { teamId, userId })) throw new Problem(409, 'teams.last_owner');
   await db.prisma.teamInvitation.deleteMany({ where: { teamId, senderId: userId } });
 }
 

@@ -2,16 +2,21 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Database } from '../../core/index.ts';
 
-const AsOwner = z.object({ id: z.string(), name: z.string(), canWrite: z.boolean() });
+const AsOwner = z.object({
+  id: z.string(),
+  name: z.string(),
+  canWrite: z.boolean(),
+  timeZone: z.string().nullable(),
+});
 type AsOwner = z.output<typeof AsOwner>;
 const Answer = AsOwner.extend({ place: z.int() });
 
 // Inside a subquery the lists' length is hidden, so Postgres keeps one plan for all of them.
-const SQL = `select place, id, name, role <> 'viewer' as can_write
+const SQL = `select place, id, name, time_zone, role <> 'viewer' as can_write
   from unnest((select :userIds::uuid[]), (select :slugs::text[]))
     with ordinality as asked (user_id, slug, place),
   lateral (
-    select id, name, role from teams join team_roles on team_id = id
+    select id, name, time_zone, role from teams join team_roles on team_id = id
     where (user_id, slug) = (asked.user_id, asked.slug) offset 0
   ) as team`;
 

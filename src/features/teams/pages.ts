@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import {
+  blankAsNull,
+  editForm,
   invalidField,
   line,
   type Page,
@@ -43,16 +45,18 @@ export const teamPages: Route[] = [
 
   page('GET', '/teams/:slug', {
     resolve: { team },
-    handler: ({ team }) => view('teams/_team/overview', { team, form: { values: team } }),
+    handler: ({ team }) => view('teams/_team/overview', { team, form: editForm(team) }),
   }),
 
   page('POST', '/teams/:slug', {
     form: 'teams/_team/overview',
     resolve: { team: ownedTeam },
-    body: TeamChanges.required(),
+    body: TeamChanges.required({ name: true }).extend({
+      timeZone: blankAsNull(TeamChanges.shape.timeZone),
+    }),
     async handler(context) {
       const { slug } = await changeTeam(context, context.team, context.body);
-      return redirect(`/teams/${slug}`, 'teams.renamed');
+      return redirect(`/teams/${slug}`, 'teams.saved');
     },
   }),
 

@@ -6,7 +6,7 @@ import { Team } from './schema.ts';
 import { isSlug } from './slug.ts';
 
 // Every way to a team begins with its member, so there is none for anyone else.
-const TEAMS_OF_USER = `select id, name, slug, role, created_at
+const TEAMS_OF_USER = `select id, name, slug, role, time_zone, created_at
   from teams join team_roles on team_id = id where user_id = :userId`;
 
 const BY_NAME: Order = { orderBy: ['name', 'id'] };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { instant, line } from '../../core/index.ts';
+import { instant, line, TimeZone } from '../../core/index.ts';
 import { Email } from '../accounts/index.ts';
 import { ChosenSlug } from './slug.ts';
 
@@ -12,6 +12,7 @@ export const Team = z.object({
   name: z.string(),
   slug: z.string(),
   role: TeamRole,
+  timeZone: z.string().nullable(),
   createdAt: instant,
 });
 export type Team = z.output<typeof Team>;
@@ -24,7 +25,7 @@ export const NewTeam = z.object({
 });
 export type NewTeam = z.output<typeof NewTeam>;
 
-export const TeamChanges = z.object({ name: Name }).partial();
+export const TeamChanges = z.object({ name: Name, timeZone: TimeZone.nullable() }).partial();
 export type TeamChanges = z.output<typeof TeamChanges>;
 
 export const Member = z.object({

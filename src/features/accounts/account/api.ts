@@ -34,7 +34,7 @@ export const accountApi: Route[] = [
   }),
 
   route('PATCH', '/api/account', {
-    summary: 'Change the name, username or language',
+    summary: 'Change the name, username, language or time zone',
     body: ProfileChanges,
     response: User,
     handler: (context) => changeProfile(context, context.body),

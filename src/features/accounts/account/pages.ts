@@ -1,6 +1,7 @@
 import type { ModelHandler } from '../../../core/index.ts';
 import { blankAsNull, editForm, page, type Route, redirect, view } from '../../../core/index.ts';
 import { hasRecentSignIn, helpers } from '../../../core/platform.ts';
+import { pendingAddressOf } from '../mail/links.ts';
 import { Confirmation, PasswordChange, ProfileChanges, User } from '../schema.ts';
 import { listSignInMethods } from '../sign-in/credentials.ts';
 import { deviceName, endDevice, listDevices, session } from '../sign-in/devices.ts';
@@ -15,6 +16,7 @@ export const accountModel: ModelHandler = {
     const stored = user && (await findStoredUser(db, user.id));
     model.account = stored && User.parse(stored);
     model.hasPassword = Boolean(stored?.passwordHash);
+    model.pendingEmail = user && (await pendingAddressOf(db, user.id));
     model.recentSignIn = hasRecentSignIn(request);
     model.languages = [
       { value: '', label: t('accounts.browser_language') },
@@ -33,6 +35,7 @@ export const signInMethodsModel: ModelHandler = {
 
 const ProfileForm = ProfileChanges.extend({
   language: blankAsNull(ProfileChanges.shape.language),
+  timeZone: blankAsNull(ProfileChanges.shape.timeZone),
 });
 
 export const accountPages: Route[] = [

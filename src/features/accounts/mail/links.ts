@@ -48,6 +48,14 @@ export async function activateLink(db: Database, id: string, hours: number) {
   return link && { ...link, token };
 }
 
+/** The address that a user has asked to change to, and not confirmed yet. */
+export async function pendingAddressOf(db: Database, ownerId: string): Promise<string | null> {
+  // A link whose mail has not gone out yet counts as expired, so one that has is shown a day longer.
+  const sql = `select * from mail_links where owner_id = :ownerId and purpose = 'change'
+    and expires_at > now() - interval '1 day'`;
+  return (await db.query.single(Link, sql, { ownerId }))?.email ?? null;
+}
+
 export function findLink(
   db: Database,
   token: string,

@@ -13,7 +13,7 @@ import { holderOfLink, requestReset, resetPassword } from '../passwords/recovery
 import { EmailChange, LinkToken, PasswordReset, ResetRequest } from '../schema.ts';
 import { outcomeOfReset } from '../sign-in/credentials.ts';
 import { confirmEmail, requestEmailChange, resendVerification } from './address.ts';
-import { findLink } from './links.ts';
+import { dropLinks, findLink } from './links.ts';
 
 export const mailModel: ModelHandler = {
   match: /^\/(forgot-password|account\/email)/,
@@ -89,6 +89,13 @@ export const mailPages: Route[] = [
     async handler(context) {
       await requestEmailChange(context, context.body);
       return redirect('/account/email', 'accounts.link_sent');
+    },
+  }),
+
+  page('POST', '/account/email/cancel', {
+    async handler({ db, user }) {
+      await dropLinks(db, user.id, ['change']);
+      return redirect('/account/email', 'accounts.change_cancelled');
     },
   }),
 

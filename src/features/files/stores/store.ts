@@ -19,9 +19,9 @@ export interface Store {
 const CHUNK_BYTES = 64 * 1024;
 
 /** Each chunk is in the same buffer, so it must be used up before the next is asked for. */
-export async function* chunksOf(file: FileHandle): AsyncGenerator<Buffer> {
+export async function* chunksOf(file: FileHandle, from = 0): AsyncGenerator<Buffer> {
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-  for (let position = 0; ; ) {
+  for (let position = from; ; ) {
     const { bytesRead } = await file.read({ buffer, position });
     if (bytesRead === 0) return;
     yield buffer.subarray(0, bytesRead);

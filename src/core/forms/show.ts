@@ -1,19 +1,11 @@
-import { etagOf } from '../http/etag.ts';
 import { Problem } from '../http/problem.ts';
 import { problemBody, setProblemHeaders } from '../http/problem-body.ts';
 import type { Responder } from '../http/route.ts';
-import type { Model } from './models.ts';
-import { view } from './page.ts';
+import type { Model } from '../pages/models.ts';
+import { view } from '../pages/page.ts';
+import { REDISPLAY } from './body.ts';
 
 const MAX_ROWS = 1000;
-
-/** A button of this name shows its form again, unsaved. So does text in an input `_redisplay:NAME`. */
-export const REDISPLAY = '_redisplay';
-
-/** A form filled in from a record. Its `_version` lets `requireCurrent` notice a stale edit. */
-export function editForm(record: object, overrides: Model = {}): Model {
-  return { values: { ...record, ...overrides, _version: etagOf(record) } };
-}
 
 export function asksToRedisplay(body: unknown): boolean {
   return Object.entries(body instanceof Object ? body : {}).some(
@@ -27,20 +19,23 @@ export function showFormUnsaved(template: string, resolved: Model, body: unknown
 
 /** Shows a refused form with what was typed and the errors. Other failures pass through. */
 export function showFormAgain(template: string, resolved: Model, error: unknown): Responder {
-  if (!(error instanceof Problem) || [403, 404].includes(error.status) || error.status >= 500)
-    throw error;
+  if (!(error instanceof Problem)) throw error;
+  const isEndedSession = error.key === 'core.unauthenticated';
+  const isFailure = error.status >= 500 && error.code !== 'busy';
+  if (isEndedSession || isFailure || [403, 404].includes(error.status)) throw error;
   return (context) => {
     const { detail, errors = [], location } = problemBody(error, context.t);
     const byField = Map.groupBy(errors, ({ field }) => inputOf(field));
     const messagesOf = (input: string) =>
       [...new Set(byField.get(input)?.flatMap(({ messages }) => messages))].join(' ');
     const form = {
-      values: printable(context.request.body),
+      values: { ...Object(printable(context.request.body)), ...error.details.form?.values },
+      conflicts: error.details.form?.conflicts,
+      focus: errors.find(({ field }) => field)?.field?.replace(/\.\d+$/, ''),
       errors: Object.fromEntries(byField.keys().map((input) => [input, messagesOf(input)])),
       message: messagesOf('') || detail,
       // A record's page has the path of its API, less the prefix.
       link: location?.replace(/^\/api/, ''),
-      stale: error.status === 412,
     };
     setProblemHeaders(context.reply, error);
     return view(template, { ...resolved, form })(context);

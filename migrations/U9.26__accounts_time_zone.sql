@@ -1,0 +1,1 @@
+alter table users drop time_zone;

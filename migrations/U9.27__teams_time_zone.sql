@@ -1,0 +1,1 @@
+alter table if exists teams drop time_zone;

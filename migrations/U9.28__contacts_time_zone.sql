@@ -1,0 +1,1 @@
+alter table if exists birthday_reminders drop time_zone;

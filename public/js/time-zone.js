@@ -1,0 +1,11 @@
+// Tells the server this browser's zone, for a user who has chosen none.
+const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+const cookie = `time_zone=${encodeURIComponent(timeZone)}`;
+const isSet = () => document.cookie.split('; ').includes(cookie);
+
+if (!isSet()) {
+  // biome-ignore lint/suspicious/noDocumentCookie: cookieStore needs HTTPS
+  document.cookie = `${cookie}; path=/; max-age=31536000; samesite=lax`;
+  const { guessedZone = timeZone } = document.documentElement.dataset;
+  if (guessedZone !== timeZone && isSet()) location.reload();
+}
