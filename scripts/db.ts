@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readEnvironment, readSettings, type Settings } from '../src/config.ts';
 import { openDatabase } from '../src/core/db/database.ts';
@@ -15,6 +15,7 @@ import { withOfferedTls } from '../src/core/db/tls.ts';
 import { codeOf, exitWithError, StartError } from '../src/core/errors.ts';
 import { hasLeftDemo } from '../src/core/server/demo-guard.ts';
 import { directDatabaseUrl } from '../src/core/services.ts';
+import { withStores } from './services.ts';
 
 const DROP_DATA = '--drop-data';
 
@@ -61,10 +62,19 @@ async function requireDemo({ DEMO, isDemoImplied }: Settings, url: string): Prom
 
 async function run([name = '', ...words]: string[]): Promise<string[]> {
   if (name === 'new') return createMigration(words.join(' '));
+  if (name === 'diff') {
+    if (!existsSync('scripts/diff'))
+      throw new StartError(
+        'This needs the checkout. There, use: docker compose run --rm dev npm run db -- diff',
+      );
+    return (await import('./diff/command.ts')).diff(words);
+  }
+  if (name === 'reset' || name === 'seed')
+    return withStores((await import('./demo-data.ts'))[name]);
   const command = Object.hasOwn(COMMANDS, name) && COMMANDS[name];
   if (!command)
     throw new StartError(
-      'Usage: npm run db -- migrate | info | new NAME | undo [--drop-data] | baseline [VERSION] | repair',
+      'Usage: npm run db -- migrate | info | new NAME | diff | undo [--drop-data] | reset | seed | baseline [VERSION] | repair',
     );
   const settings = readSettings({ DEMO: 'auto', ...readEnvironment() });
   const runWith = async (stores: Partial<Settings>) => {
@@ -78,4 +88,4 @@ async function run([name = '', ...words]: string[]): Promise<string[]> {
   return withEmbedded({ ...settings, REDIS_URL: 'none' }, runWith);
 }
 
-await run(process.argv.slice(2)).then((lines) => console.log(lines.join('\n')), exitWithError);
+console.log((await run(process.argv.slice(2)).catch(exitWithError)).join('\n'));

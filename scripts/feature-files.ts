@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { pathsIn, type Tree, textIn } from './tree.ts';
 
 const NAMED_IN =
@@ -7,14 +8,27 @@ export const featuresIn = (tree: Tree): string[] => [
   ...new Set(pathsIn(tree, /^src\/features\/[^/]+\//).map((path) => path.split('/')[2] ?? '')),
 ];
 
+/** The resources that a feature's folder declares, by the snapshots beside them. */
+export const snapshotsOf = (tree: Tree, slug: string): Map<string, string> =>
+  new Map(
+    pathsIn(tree, /\.snapshot\.json$/)
+      .filter((path) => path.startsWith(`src/features/${slug}/`))
+      .map((path) => [basename(path, '.snapshot.json'), path]),
+  );
+
+/** The feature whose folder has the resource, or is itself, of this name. */
+const folderOf = (tree: Tree, name: string): string =>
+  [...tree.keys()].find((path) => path.endsWith(`/${name}.snapshot.json`))?.split('/')[2] ?? name;
+
 /**
- * All that a feature owns. Each is a file or folder that carries its name, or a test of something
- * else that cannot do without it, as `e2e/feed+notes.spec.ts`.
+ * All that a feature owns. Each is a file or folder that carries its name or that of one of its
+ * resources, or a test of something else that cannot do without it, as `e2e/feed+notes.spec.ts`.
  */
 export function pathsOf(tree: Tree, slug: string): string[] {
+  const names = [slug, ...snapshotsOf(tree, slug).keys()];
   const owned = [...tree.keys()].flatMap((path) => {
-    const [start = '', name] = NAMED_IN.exec(path) ?? [];
-    if (name === slug) return start;
+    const [start = '', name = ''] = NAMED_IN.exec(path) ?? [];
+    if (names.includes(name)) return start;
     return /^(test|e2e|bench)\//.test(path) && path.match(/(?<=\+)[\w-]+/g)?.includes(slug)
       ? path
       : [];
@@ -30,12 +44,21 @@ export function sourceOf(tree: Tree, slug: string): string {
 }
 
 /**
- * What a feature names in `needs`, and what it points to. The source is read and not run, so that a
+ * What a feature names in `needs`, what it refers to, and what it imports. The source is read and not run, so that a
  * feature which stops the app can still be removed.
  */
 export function needsOf(tree: Tree, slug: string): string[] {
-  const lists = sourceOf(tree, slug).match(/\bneeds:\s*\[[^\]]*|\brecordOf\(\s*['"][^,)]*/g) ?? [];
-  const names = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
+  const source = sourceOf(tree, slug);
+  const lists =
+    source.match(/\bneeds:\s*\[[^\]]*|\b(recordOf|field\.(ref|parent))\(\s*['"][^,)]*/g) ?? [];
+  const named = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
+  const imported = source.match(/(?<=from '\.\.\/)[\w-]+(?=\/index\.ts')/g) ?? [];
+  const features = featuresIn(tree);
+  const names = [
+    ...named.map((name) => folderOf(tree, name)),
+    ...imported.filter((name) => features.includes(name) && name !== 'accounts'),
+    ...(/\bteam(Only: true|Roles:)/.test(source) ? ['teams'] : []),
+  ];
   return [...new Set(names)].filter((name) => name !== slug);
 }
 

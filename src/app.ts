@@ -8,6 +8,7 @@ import { admin } from './features/admin/index.ts';
 import { bookmarks } from './features/bookmarks/index.ts';
 import { contacts } from './features/contacts/index.ts';
 import { files } from './features/files/index.ts';
+import { followUps } from './features/follow-ups/index.ts';
 import { live } from './features/live/index.ts';
 import { mcp } from './features/mcp/index.ts';
 import { oidc } from './features/oidc/index.ts';
@@ -23,6 +24,7 @@ export const features: Feature[] = [
   oidc,
   bookmarks,
   contacts,
+  followUps,
   files,
   admin,
   live,

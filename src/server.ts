@@ -34,7 +34,7 @@ export function work(config: Config): Promise<void> {
   return withServices(config, async (services) => {
     const { log } = Fastify(loggingOptions(config.LOG_LEVEL));
     setFeatures(services, features);
-    await openJobs(services, features, { watch: true, log });
+    await openJobs(services, { watch: true, log });
     await services.jobs.startWorking();
     console.log('Running jobs');
     await stopSignal();

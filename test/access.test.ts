@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { globSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { buildApp } from '../src/app.ts';
-import { startApp } from './support/app.ts';
+import { startApp, strict } from './support/app.ts';
 import { addOneOfEach, idsIn, MARK, routesOf, rowsOf, send } from './support/probes.ts';
 
-// Opening a route to visitors takes two edits: `public: true` there, and a line here.
+// Opening a route to visitors takes two edits: `public: true` there, and a line here or in
+// test/FEATURE/public-routes.txt.
 // A feature's line names it in a comment, so that removing the feature leaves no path open.
 const OPEN_TO_VISITORS = [
   'GET /',
@@ -42,6 +44,9 @@ const OPEN_TO_VISITORS = [
   'POST /api/auth/verify-email',
   'POST /api/user-login',
   'POST /api/user-logoff',
+  ...globSync('test/*/public-routes.txt').flatMap((path) =>
+    readFileSync(path, 'utf8').split(/\r?\n/),
+  ),
 ];
 
 const { app, config, visitor, signIn, newUser } = await startApp();
@@ -98,7 +103,10 @@ test("no route finds or changes another user's records", async () => {
 
 test('a route added straight to Fastify is closed too, and is probed here', async () => {
   const plugin = async (scope) => void scope.get('/forgotten', () => 'secret');
-  const other = await buildApp(app.services, { features: [{ name: 'plain', routes: [], plugin }] });
+  const other = await buildApp(app.services, {
+    ...strict,
+    features: [{ name: 'plain', routes: [], plugin }],
+  });
   assert.equal((await other.inject('/forgotten')).statusCode, 401);
   assert.ok(routesOf(other).map(nameOf).includes('GET /forgotten'));
   await other.close();

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { features } from '../src/app.ts';
 import { migrate } from '../src/core/db/migrations/run.ts';
+import { allFeatures } from '../src/core/feature.ts';
 import { filesIn } from '../src/core/project.ts';
 import { newDatabase, sql } from './support/stores.ts';
 
@@ -37,8 +38,11 @@ const DOORS = [...importsOf.keys()].filter((file) =>
 
 test('core knows no feature, features know only the index of what they need, src knows no script', () => {
   const featureOf = (path) => /^src\/features\/([^/]+)/.exec(path)?.[1];
+  const inFolder = (slug) => allFeatures(features.filter(({ name }) => name === slug));
+  const folderOf = (need) =>
+    features.find(({ name }) => inFolder(name).some((each) => each.name === need))?.name;
   const needsOf = (slug) =>
-    slug ? ['accounts', ...(features.find(({ name }) => name === slug)?.needs ?? [])] : [];
+    slug ? ['accounts', ...inFolder(slug).flatMap(({ needs = [] }) => needs.map(folderOf))] : [];
   for (const [file, target] of imports) {
     const allowed = featureOf(target)
       ? file === 'src/app.ts' ||
@@ -96,9 +100,13 @@ test("above core, the template's code imports only through doors, whose exports 
   }
 });
 
-test('no imports run in a circle, not even those of types', () => {
+// A resource enqueues a job that reads it, so the files of one feature may import each other.
+test('no imports run in a circle, not even those of types, but inside one feature', () => {
   const cleared = new Set();
   function follow(file, way) {
+    const folder = /^src\/features\/[^/]+\//.exec(file)?.[0];
+    const circle = way.includes(file) ? way.slice(way.indexOf(file)) : null;
+    if (folder && circle?.every((each) => each.startsWith(folder))) return;
     assert.ok(!way.includes(file), [...way.slice(way.indexOf(file)), file].join(' → '));
     if (cleared.has(file)) return;
     for (const target of importsOf.get(file) ?? []) follow(target, [...way, file]);

@@ -1,5 +1,4 @@
 // Sends the file in the background, to show its progress. `fetch` cannot report an upload's.
-const MAX_BYTES = 50 * 1024 * 1024;
 const form = document.querySelector('[data-upload]');
 
 form?.addEventListener('submit', (event) => {
@@ -13,7 +12,7 @@ form?.addEventListener('submit', (event) => {
     button.disabled = busy;
     progress.hidden = !busy;
   };
-  if (form.elements.file.files[0].size > MAX_BYTES) return say(form.dataset.tooLarge);
+  if (form.elements.file.files[0].size > form.dataset.maxBytes) return say(form.dataset.tooLarge);
 
   const request = Object.assign(new XMLHttpRequest(), { responseType: 'document' });
   request.upload.onprogress = ({ loaded, total }) =>
@@ -23,6 +22,7 @@ form?.addEventListener('submit', (event) => {
     say(form.dataset.working, 'hint');
   };
   request.onloadend = () => {
+    if (request.status === 200) return location.assign(request.responseURL);
     setBusy(false);
     const page = request.response;
     const report = page?.querySelector('#outcome');

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { templateOptionsOf } from '../../src/core/feature.ts';
 import { loadTexts } from '../../src/core/i18n.ts';
 import { bundleAssets } from '../../src/core/pages/assets.ts';
 import { loadTemplates, type TemplateOptions } from '../../src/core/pages/templates.ts';
@@ -39,7 +40,8 @@ export function keepCurrent(
     try {
       if (folders.has('locales')) await loadTexts();
       if (folders.has('public')) app.assets = await bundleAssets();
-      if (folders.has('views')) app.templates = loadTemplates(projectPath('views'), devTemplates);
+      const options = { ...templateOptionsOf(app.features), ...devTemplates };
+      if (folders.has('views')) app.templates = loadTemplates(projectPath('views'), options);
       const files = routedFiles();
       if (files !== routed) [app, routed] = [await build(), files];
       return app;

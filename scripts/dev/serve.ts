@@ -2,7 +2,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { buildApp, features } from '../../src/app.ts';
 import { readConfig, readEnvironment } from '../../src/config.ts';
-import type { Feature } from '../../src/core/feature.ts';
+import { allFeatures, type Feature } from '../../src/core/feature.ts';
 import { HTML, JSON_TYPE, preferredType } from '../../src/core/http/negotiation.ts';
 import { isUnder, pathOf } from '../../src/core/http/urls.ts';
 import { wantsPage } from '../../src/core/server/error-replies.ts';
@@ -34,7 +34,11 @@ function addFrontDoor(first: FastifyInstance): void {
 
   // A newer app shares the services, so it is neither started nor closed.
   const current = keepCurrent(first, async () => {
-    const started = features.map((feature) => ({ ...feature, start: undefined }));
+    const started = allFeatures(features).map((each) => ({
+      ...each,
+      start: undefined,
+      includes: [],
+    }));
     const all = [asFeature(addFollowTag), ...started];
     const app = await buildApp(first.services, { ...options, features: all });
     await app.ready();

@@ -1,6 +1,6 @@
 // The words for a template error, which `npm run check` and a strict page share.
 import { closest, distance } from 'fastest-levenshtein';
-import { hasText, Language, readTexts, type Values } from '../../src/core/i18n.ts';
+import { hasText, readTexts, type Values } from '../../src/core/i18n.ts';
 
 /** ` Did you mean "name"?`, or nothing where no name comes near. */
 export function suggestion(name: string, known: string[]): string {
@@ -13,10 +13,7 @@ export function translationError(key: string, values?: Values): string | null {
   if (hasText(key, values)) return null;
   if (hasText(key, { count: 2 }))
     return `The text "${key}" has plural forms, so it needs a number as count.`;
-  const keys = keysOf(readTexts(Language.options[0] ?? 'en')).map((each) =>
-    each.replace(/_(zero|one|two|few|many|other)$/, ''),
-  );
-  return `There is no text "${key}".${suggestion(key, keys)}`;
+  return `There is no text "${key}".${suggestion(key, keysOf(readTexts('en')))}`;
 }
 
 export function includeError(name: string, names: string[]): string | null {
@@ -24,8 +21,11 @@ export function includeError(name: string, names: string[]): string | null {
   return `There is no template views/${name}.hbs.${suggestion(name, names)}`;
 }
 
-function keysOf(texts: object): string[] {
+/** A text with plural forms has one key. */
+export function keysOf(texts: object): string[] {
   return Object.entries(texts).flatMap(([name, inner]) =>
-    inner instanceof Object ? keysOf(inner).map((key) => `${name}.${key}`) : name,
+    inner instanceof Object
+      ? keysOf(inner).map((key) => `${name}.${key}`)
+      : name.replace(/_(zero|one|two|few|many|other)$/, ''),
   );
 }

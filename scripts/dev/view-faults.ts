@@ -1,7 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../src/core/errors.ts';
-import { loadTemplates, templateName } from '../../src/core/pages/templates.ts';
+import {
+  loadTemplates,
+  type TemplateOptions,
+  templateName,
+} from '../../src/core/pages/templates.ts';
 import { compile, namesOf } from '../../src/lib/handlebars/index.ts';
 import { type Call, is, nodesOf, parse, type Tree } from '../../src/lib/handlebars/tree.ts';
 import { includeError, suggestion, translationError } from './template-errors.ts';
@@ -9,8 +13,11 @@ import { includeError, suggestion, translationError } from './template-errors.ts
 type Use = { helper: string; value: hbs.AST.Expression; counted: boolean };
 
 /** All that can be told from the views' text alone, each as `views/x.hbs:LINE: what is wrong`. */
-export function viewFaults(folder: string): string[] {
-  const { names, helpers } = loadTemplates(folder, { lazy: true });
+export function viewFaults(folder: string, options: TemplateOptions = {}): string[] {
+  const { names, helpers } = loadTemplates(folder, { ...options, lazy: true });
+  const defaults = [...(options.defaultFolders ?? [])].flatMap(([own, other]) =>
+    names.flatMap((name) => (name.startsWith(`${other}/`) ? own + name.slice(other.length) : [])),
+  );
   const helperNames = namesOf(helpers);
   const faults: string[] = [];
   const trees = new Map<string, Tree>();
@@ -58,7 +65,7 @@ export function viewFaults(folder: string): string[] {
     return usesBy(node, []).map(({ helper, value, counted }) => {
       if (!is(value, 'StringLiteral') || !value.value) return null;
       if (helper === 't') return translationError(value.value, counted ? { count: 2 } : {});
-      return includeError(templateName(value.value), names);
+      return includeError(templateName(value.value), [...names, ...defaults]);
     });
   }
 

@@ -1,62 +1,48 @@
-import { hash } from 'node:crypto';
-import pluralize from 'pluralize';
 import { StartError } from '../../src/core/errors.ts';
+import { pluralOf, singularOf } from './singular.ts';
 
 export type Names = ReturnType<typeof namesOf>;
 
-// JavaScript's keywords, and the names that the generated files use for other things.
-const TAKEN = new Set(
-  `argument arguments await break case catch class const continue debugger default delete do else enum
-  eval export extends false finally for function if implements import in instanceof interface let new
-  null package private protected public return static super switch this throw true try typeof var void
-  while with yield any array async boolean number object string symbol type record partial
-  body config database db feature features form id jobs mailer order owner page param params prisma query redis
-  redirect reply request route services sessions t transaction user view z
-  asset flash head navigation`.split(/\s+/),
-);
+// JavaScript's keywords that can be a table's name, and what src/app.ts uses for other things.
+const TAKEN = /^(arguments|extends|implements|features|services|options)$/;
 
 export function wordsOf(name: string): string[] {
-  if (name.length > 40 || !/^[a-z]([-_ ]?[a-z0-9])*$/i.test(name)) {
+  if (/^\d/.test(name))
     throw new StartError(
-      `"${name}" is no name: use at most 40 letters and digits, with - or _ between words.`,
+      `"${name}" begins with a digit, which a name in code cannot. Spell the number out, as in two-factor.`,
     );
-  }
+  if (name.length > 40 || !/^[a-z]([-_ ]?[a-z0-9])*$/i.test(name))
+    throw new StartError(
+      `"${name}" is no name: use at most 40 letters (a to z) and digits, with - or _ between words.`,
+    );
   return name
     .replace(/([a-z0-9])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .split(/[-_ ]/);
 }
 
-export const capital = (text: string): string => text.replace(/^./, (first) => first.toUpperCase());
-export const camel = (words: string[]): string =>
-  words.map((word, n) => (n ? capital(word) : word)).join('');
+export const pascal = (words: string[]): string =>
+  words.map((word) => word.replace(/^./, (first) => first.toUpperCase())).join('');
 
-/** Every form of a feature's name, from any one: `reading-lists`, `ReadingList`, `people`. */
-export function namesOf(name: string) {
+export const camel = ([first = '', ...rest]: string[]): string => first + pascal(rest);
+
+const withLast = (words: string[], change: (word: string) => string): string[] =>
+  words.with(-1, change(words.at(-1) ?? ''));
+
+/** A name as it is in paths and files. One that is `known` stays as it was typed. */
+export function slugOf(name: string, known: string[]): string {
   const words = wordsOf(name);
-  const last = words.pop() ?? '';
-  const [singular, plural] = [
-    [...words, pluralize.singular(last)],
-    [...words, pluralize.plural(last)],
-  ];
-  const isTaken = TAKEN.has(camel(singular)) || capital(camel(singular)) in globalThis;
-  const one = camel(isTaken ? [...singular, 'record'] : singular);
-  return {
-    /** In paths, file names, texts' keys and events. */
-    slug: plural.join('-'),
-    table: plural.join('_'),
-    /** The variable in src/app.ts. */
-    feature: camel(TAKEN.has(camel(plural)) ? [...plural, 'feature'] : plural),
-    one,
-    One: capital(one),
-    Many: capital(camel(plural)),
-    singular: singular.join(' '),
-    plural: plural.join(' '),
-  };
+  return (known.includes(words.join('-')) ? words : withLast(words, pluralOf)).join('-');
 }
 
-/** Postgres cuts a name at 63 letters, which could make two of them one. */
-export function indexName(table: string, purpose: string): string {
-  const name = `${table}_${purpose}`;
-  return name.length > 63 ? `${name.slice(0, 54)}_${hash('sha1', name).slice(0, 8)}` : name;
+/** Every form of a new resource's name. With a `singular`, the name is taken for the plural. */
+export function namesOf(name: string, singular?: string) {
+  const plural = singular ? wordsOf(name) : withLast(wordsOf(name), pluralOf);
+  return {
+    slug: plural.join('-'),
+    singular: (singular ? wordsOf(singular) : withLast(plural, singularOf)).join('-'),
+    /** The variable of the resource, and that of its feature. */
+    Many: pascal(plural),
+    feature: camel(TAKEN.test(camel(plural)) ? [...plural, 'feature'] : plural),
+  };
 }

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
 
-const IN_IMAGE = /\bnode (--\S+ )*(src\/|scripts\/(db|routes)\.ts)/;
+const IN_IMAGE = /\bnode (--\S+ )*(src\/|scripts\/(console|db|routes)\.ts)/;
 
 const all: Record<string, string> = manifest.scripts;
 const scripts = Object.entries(all)

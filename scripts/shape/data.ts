@@ -1,20 +1,28 @@
 import { basename } from 'node:path';
+import { snapshotsOf } from '../feature-files.ts';
 import { type Tree, textIn } from '../tree.ts';
 import { createdIn, isForward, migrationsIn, migrationsOf, sqlOf } from './migrations.ts';
 
 /** A table's tags are counted in these two, which dropping it would not clear. */
-export const clearTags = (table: string): string[] =>
+const clearTags = (table: string): string[] =>
   ['tag_counts', 'taggings'].map((each) => `delete from ${each} where collection = '${table}';`);
 
 /** What its Prisma models name, and what the template's migrations made for it. */
 export function tablesOf(tree: Tree, slug: string): string[] {
-  const mapped = textIn(tree, `prisma/${slug}.prisma`).match(/(?<=@@map\(")\w+/g) ?? [];
+  const mapped = [slug, ...snapshotsOf(tree, slug).keys()].flatMap(
+    (name) => textIn(tree, `prisma/${name}.prisma`).match(/(?<=@@map\(")\w+/g) ?? [],
+  );
   return [...new Set([...createdIn(sqlOf(tree, migrationsOf(tree, slug)), 'table'), ...mapped])];
 }
 
 /** The statements that delete a feature's data for good. */
 export function statementsToDrop(tree: Tree, slug: string): string[] {
   const sql = sqlOf(tree, migrationsIn(tree));
+  const ofResources = [...snapshotsOf(tree, slug).keys()].flatMap((name) =>
+    ['record_history', 'record_serials', 'import_runs'].map(
+      (table) => `delete from ${table} where collection = '${name}';`,
+    ),
+  );
   const elsewhere = tablesOf(tree, slug).flatMap((table) => {
     const files = sql.match(new RegExp(`(?<=call keep_files)\\('${table}', '\\w+'\\)`, 'g'));
     const isOwner = new RegExp(
@@ -25,7 +33,7 @@ export function statementsToDrop(tree: Tree, slug: string): string[] {
       ...(isOwner.test(sql) ? [`delete from owners where id in (select id from "${table}");`] : []),
     ];
   });
-  return [...elsewhere, ...dropSchema(tree, slug)];
+  return [...elsewhere, ...dropSchema(tree, slug), ...ofResources];
 }
 
 function dropSchema(tree: Tree, slug: string): string[] {

@@ -17,7 +17,7 @@ export const migrationsIn = (tree: Tree): string[] =>
   );
 
 /** The names that core's migrations begin with, which an app may also have given to a feature. */
-export const OF_CORE = ['api', 'forms', 'mail', 'owners', 'search', 'tags'];
+export const OF_CORE = ['api', 'forms', 'mail', 'owners', 'resources', 'search', 'tags'];
 
 /** The template's migrations for a feature, which are named after it. */
 export function migrationsOf(tree: Tree, slug: string): string[] {

@@ -10,7 +10,7 @@ import { runQuietly, save } from '../shape/save.ts';
 import { requireRemovable } from '../shape/take-out.ts';
 import type { Release } from './package.ts';
 
-const DEMO_FEATURES = ['bookmarks', 'contacts'];
+const DEMO_FEATURES = ['bookmarks', 'contacts', 'follow-ups'];
 
 export interface NewApp {
   folder: string;

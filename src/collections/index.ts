@@ -7,6 +7,12 @@ export {
   pointingHere,
 } from './references/fills.ts';
 export {
+  /** A count with its noun, as in "12 comments". */
+  countedName,
+  /** The record that a form's action deletes. */
+  recordToDelete,
+} from './references/referrers.ts';
+export {
   /** Answers 422 for a reference that leads to nothing of the owner's. */
   requirePointers,
 } from './references/repository.ts';
@@ -29,10 +35,14 @@ export {
 export {
   /** The query parameters of such a list. */
   SearchQuery,
+  /** SQL for the rows that a search finds. */
+  searchCondition,
   /** One page of an owner's rows that match a search. */
   searchPage,
 } from './search/search.ts';
 export {
+  /** One owner's rows of a table. */
+  type Collection,
   /** The tags for a list's sidebar. */
   mostUsedTags,
 } from './tags/repository.ts';
@@ -61,6 +71,8 @@ export {
 export type {
   /** How a feature reads and stores a file's records. */
   Importer,
+  /** What the caller has said of an import. */
+  ImportOptions,
   /** One import, as an importer sees it. */
   ImportRun,
 } from './transfer/importer.ts';
@@ -70,6 +82,12 @@ export {
   /** A checksum of an imported value, by which a later import tells the user's edits from the file's. */
   markOf,
 } from './transfer/merging.ts';
+export {
+  /** The id that a record from elsewhere gets here. */
+  copyOf,
+  /** An id that follows from a text. */
+  idFrom,
+} from './transfer/record-ids.ts';
 export {
   /** The same for a plain table, in JSON and CSV. */
   recordTransfer,

@@ -1,5 +1,6 @@
 import { domainToASCII, domainToUnicode } from 'node:url';
 import { z } from 'zod';
+import { trimmed, withoutOuterMarks } from '../lib/formats/marks.ts';
 
 // A character takes two units at most, and so does a line end. Past that, rewriting is time lost.
 const isHopeless = (value: string, max: number): boolean => value.length > 4 * max;
@@ -9,7 +10,9 @@ export function line(max: number): z.ZodString {
   return z
     .string()
     .trim()
-    .overwrite((value) => (isHopeless(value, max) ? value : value.replace(/[\r\n]+/g, ' ')))
+    .overwrite((value) =>
+      isHopeless(value, max) ? value : trimmed(value).replace(/[\r\n]+/g, ' '),
+    )
     .max(max, { abort: true });
 }
 
@@ -17,7 +20,9 @@ export function line(max: number): z.ZodString {
 export function text(max: number): z.ZodString {
   return z
     .string()
-    .overwrite((value) => (isHopeless(value, max) ? value : value.replace(/\r\n?/g, '\n')))
+    .overwrite((value) =>
+      isHopeless(value, max) ? value : withoutOuterMarks(value).replace(/\r\n?/g, '\n'),
+    )
     .max(max, { abort: true });
 }
 
@@ -104,7 +109,7 @@ function isWebUrl(url: string): boolean {
 /** An http or https URL. `example.com/a`, as people type it, gains `https://`. */
 export const webUrl = z
   .string()
-  .trim()
+  .overwrite(trimmed)
   .min(1, { abort: true })
   .max(8192, { abort: true })
   .overwrite((typed) =>

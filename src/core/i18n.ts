@@ -29,6 +29,7 @@ declare module 'fastify' {
 }
 
 let i18n: I18n;
+const defaultTexts = new Map<string, string>();
 const translators = new Map<Language, Translate>();
 await loadTexts();
 
@@ -46,6 +47,23 @@ export async function loadTexts(): Promise<void> {
   });
   i18n = fresh;
   for (const each of Language.options) translators.set(each, createTranslator(each));
+  addDefaultTexts(Object.fromEntries(defaultTexts));
+}
+
+/** English for those of these keys that locales/ lacks. Other languages fall back on it. */
+export function addDefaultTexts(texts: Record<string, string>): void {
+  for (const [key, text] of Object.entries(texts)) {
+    defaultTexts.set(key, text);
+    if (!hasText(key)) i18n.addResource('en', 'translation', key, text);
+  }
+}
+
+/** `Due on` for `dueOn`, `due_on` and `due-on`. */
+export function humanize(name: string): string {
+  return name
+    .replace(/(?<=[a-z\d])[A-Z](?![A-Z])/g, (first) => ` ${first.toLowerCase()}`)
+    .replace(/(?<=[a-z])(?=[A-Z])|[-_]+/g, ' ')
+    .replace(/^./, (first) => first.toUpperCase());
 }
 
 export function translatorFor(language: Language): Translate {
@@ -67,6 +85,13 @@ function known(name: string | undefined): Language | undefined {
 
 export function hasText(key: string, values?: Values): boolean {
   return i18n.exists(key, { count: countIn(values), returnObjects: false });
+}
+
+/** The key that goes on so after the name of its file, if there is one. */
+export function keyInAnyFile(rest: string): string | undefined {
+  return Object.keys(i18n.getResourceBundle('en', 'translation'))
+    .map((file) => `${file}.${rest}`)
+    .find((key) => hasText(key));
 }
 
 function createTranslator(lng: Language): Translate {

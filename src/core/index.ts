@@ -4,6 +4,10 @@ export {
   /** Reads a feature's settings from the environment, or stops the start. */
   parseSettings,
 } from '../config.ts';
+export type {
+  /** Whose records a request is about, with the user's role there. */
+  Owner,
+} from './auth/owner.ts';
 export {
   /** Prisma, the query executor, transactions, events and the job queue. */
   type Database,
@@ -101,6 +105,8 @@ export {
   ownedRecord,
 } from './http/resolvers.ts';
 export {
+  /** Who acts, and on whose records: a request's context, or one that a job has made. */
+  type Actor,
   /** What a handler gets: the services, the request, its user and its owner. */
   type Context,
   /** The same on a public route, where there may be no user. */

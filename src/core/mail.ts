@@ -4,11 +4,25 @@ import { z } from 'zod';
 import type { Config } from '../config.ts';
 import type { Database } from './db/database.ts';
 import { messageOf, PermanentError } from './errors.ts';
+import type { Language } from './i18n.ts';
 import { isPrivate } from './network.ts';
 import { unseal } from './secrets.ts';
 
-const Mail = z.object({ to: z.string(), subject: z.string(), text: z.string() });
-export type Mail = z.output<typeof Mail>;
+const PlainMail = z.object({ to: z.string(), subject: z.string(), text: z.string() });
+
+export interface Mail extends z.output<typeof PlainMail> {
+  html?: string;
+  attachments?: { name: string; type?: string; content: string | Buffer }[];
+}
+
+/** A mail from a template of views/, whose `<h1>` is its subject. */
+export interface TemplateMail extends Pick<Mail, 'to' | 'attachments'> {
+  template: string;
+  model?: Record<string, unknown>;
+  /** The recipient's. */
+  language?: Language | null;
+  timeZone?: string | null;
+}
 
 export interface Mailer {
   /** False with no SMTP server outside demo mode. Enqueue no mail then. */
@@ -39,7 +53,7 @@ export function createMailer(config: Config, db: Database): Mailer {
 export function openSealedMail({ JWT_SECRET }: Config, sealed: string): Mail {
   const json = unseal(JWT_SECRET, 'core/mail', sealed);
   if (json === null) throw new Error('This mail was queued under another JWT_SECRET');
-  return Mail.parse(JSON.parse(json));
+  return PlainMail.parse(JSON.parse(json));
 }
 
 /** A password crosses the internet only under TLS, unless the URL itself says otherwise. */
@@ -52,7 +66,7 @@ export function mustUseTls(url: string): boolean {
 async function sendBySmtp(
   url: string,
   { MAIL_FROM, origin }: Config,
-  { to, ...content }: Mail,
+  { to, subject, text, html, attachments = [] }: Mail,
 ): Promise<void> {
   const { createTransport } = await import('nodemailer');
   const { hostname } = new URL(origin);
@@ -67,16 +81,29 @@ async function sendBySmtp(
   });
   try {
     // As an object, the address is not parsed, and so cannot turn into several.
-    await transport.sendMail({ ...content, from: MAIL_FROM, to: { name: '', address: to } });
+    await transport.sendMail({
+      from: MAIL_FROM,
+      to: { name: '', address: to },
+      subject,
+      text,
+      html,
+      attachments: attachments.map(({ name, type, content }) => ({
+        filename: name,
+        contentType: type,
+        content,
+      })),
+    });
   } catch (error) {
     throw Rejection.safeParse(error).success ? new PermanentError(messageOf(error)) : error;
   }
 }
 
 async function keepInOutbox(db: Database, mail: Mail): Promise<void> {
+  const { html = null, attachments = [] } = mail;
   await db.query.execute(
-    'insert into outbox (id, recipient, subject, text) values (:id, :to, :subject, :text)',
-    { ...mail, id: randomUUIDv7() },
+    `insert into outbox (id, recipient, subject, text, html, attachments)
+     values (:id, :to, :subject, :text, :html, :names)`,
+    { ...mail, html, id: randomUUIDv7(), names: attachments.map(({ name }) => name) },
   );
 }
 

@@ -26,9 +26,21 @@ export {
   /** What an API token may do. */
   Scope,
 } from './auth/auth-request.ts';
-export type {
+export {
+  /** For `ownerRoles`: every member, outsiders too. */
+  ANY_ROLE,
+  /** Whether a member has one of some roles. */
+  hasOwnerRole,
   /** A URL prefix that names an owner whom several users share. */
-  OwnerPrefix,
+  type OwnerPrefix,
+  /** A user as the owner of their own records. */
+  personalOwner,
+  /** The roles of the members who are no outsiders. */
+  STAFF_ROLES,
+  /** The owner that a prefix and a key name, if the user belongs to it. */
+  sharedOwner,
+  /** The prefix of the user's shared owner, if they have just one. */
+  soleSharedPath,
 } from './auth/owner.ts';
 export {
   /** A user's role on the whole site. */
@@ -52,6 +64,10 @@ export {
   /** SQL for the key of the advisory lock that `:name` names. */
   LOCK_KEY,
 } from './db/database.ts';
+export {
+  /** The answer to a database error that is no fault of the code. */
+  databaseProblem,
+} from './db/failures.ts';
 export type {
   /** The values of a query's `:named` parameters. */
   Parameters,
@@ -61,6 +77,8 @@ export {
   isFull,
   /** How a query is paged: its order, limit and cursor. */
   type Paging,
+  /** The cursor of the page before. */
+  previousCursor,
 } from './db/paging.ts';
 export {
   /** The columns that a DTO is read from. */
@@ -85,6 +103,10 @@ export {
 export {
   /** The app's features, for code that has no request. */
   featuresOf,
+  /** An owner by its id, for code that has no request. */
+  ownerById,
+  /** Every role on the whole site. */
+  rolesOf,
 } from './feature.ts';
 export {
   /** One spelling for each email address. */
@@ -95,14 +117,22 @@ export {
   REDISPLAY,
 } from './forms/body.ts';
 export {
+  /** Whether an edit form has sent a field as it was shown. */
+  isUntouched,
+} from './forms/edits.ts';
+export {
   /** Shows a refused form with what was typed. */
   showFormAgain,
 } from './forms/show.ts';
 export {
+  /** Thrown to end the work of a caller who has hung up. */
+  callerLeft,
   /** The address that a visitor is limited by. */
   networkOf,
   /** Throws if the caller has hung up. */
   requireCaller,
+  /** Calls a function once a reply has been sent, or its caller has left. */
+  whenOver,
 } from './http/caller.ts';
 export {
   /** Removes one. */
@@ -175,10 +205,10 @@ export {
   openScratchFile,
   /** Hands an upload over chunk by chunk. */
   receiveUpload,
-  /** Reads an upload into such a file. */
-  saveUpload,
 } from './http/upload.ts';
 export {
+  /** Whether a method only reads. */
+  isSafeMethod,
   /** A path on this site, or else the home page. */
   localPath,
   /** A request's decoded path. */
@@ -187,6 +217,10 @@ export {
 export {
   /** Whether a key has a translation. */
   hasText,
+  /** A name in code as a label. */
+  humanize,
+  /** Gives the translation of a key. */
+  type Translate,
   /** The values that a translation is filled in with. */
   type Values,
 } from './i18n.ts';
@@ -219,6 +253,8 @@ export {
 export {
   /** The template helpers, for code that prints as a page does. */
   helpers,
+  /** Any value of a form or a record, for a person to read. */
+  plainText,
 } from './pages/helpers.ts';
 export {
   /** A message for the next page, without a redirect. */
@@ -229,6 +265,8 @@ export {
   PROJECT_NAME,
   /** The version in package.json. */
   PROJECT_VERSION,
+  /** A path in the project's folder. */
+  projectPath,
 } from './project.ts';
 export {
   /** Begins a rate limit's count anew. */
@@ -250,3 +288,9 @@ export {
   /** A signed-in browser or client, which can be revoked. */
   Session,
 } from './sessions/session.ts';
+export {
+  /** When the clocks of a zone show a time. */
+  instantAt,
+  /** What the clocks of a zone show at a time. */
+  localTime,
+} from './time-zones.ts';

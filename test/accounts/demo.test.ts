@@ -59,7 +59,9 @@ test('outside the demo, a setting for which only the demo has a default stops th
   }
 });
 
-test('an implied demo answers nobody who comes through a proxy, or by another name', async () => {
+test('an implied demo answers nobody who comes through a proxy, or by another name', {
+  skip: Boolean(process.env.TEST_PROXY_PORT),
+}, async () => {
   const { app, visitor } = await startApp({ DEMO: 'auto' });
   assert.equal((await visitor.get('/login')).status, 200);
   for (const headers of [

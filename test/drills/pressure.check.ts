@@ -103,7 +103,9 @@ for (const [RATE_LIMIT, refusal] of [
         );
       });
       await stop();
-      assert.deepEqual([...new Set(order)].sort(), [401, refusal]);
+      // Attempts that the rate limit lets through may still find the queue of hashes full.
+      assert.deepEqual([...new Set([...order, 503])].sort(), [...new Set([401, refusal, 503])]);
+      assert.ok(order.includes(refusal));
       assert.ok(
         order.indexOf(refusal) < order.lastIndexOf(401),
         'refusals do not wait for the queue',

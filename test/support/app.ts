@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { after } from 'node:test';
 import { strictTemplates, TemplateError } from '../../scripts/dev/strict.ts';
-import { buildApp } from '../../src/app.ts';
+import { buildApp, features } from '../../src/app.ts';
 import { migrate } from '../../src/core/db/migrations/run.ts';
+import { allFeatures, templateOptionsOf } from '../../src/core/feature.ts';
 import { closeServices, directDatabaseUrl, openServices } from '../../src/core/services.ts';
 import { injectThroughProxy } from './proxy.ts';
 import { migratedDatabase, testConfig } from './stores.ts';
@@ -11,8 +12,12 @@ import { migratedDatabase, testConfig } from './stores.ts';
 export const PASSWORD = 'a long password';
 
 // A template error is a 500, and the silent log would not say why.
-const strict = {
-  templates: strictTemplates,
+export const strict = {
+  // A test may list only some features, and every view is still compiled.
+  templates: {
+    ...strictTemplates,
+    ownHelpers: templateOptionsOf(allFeatures(features)).ownHelpers,
+  },
   showError(error) {
     if (error.cause instanceof TemplateError) console.error(error.message);
   },

@@ -28,6 +28,7 @@ export async function injectThroughProxy(app, { method, url, payload, headers })
       name,
       value,
       httpOnly: line.includes('HttpOnly'),
+      secure: line.includes('; Secure') || undefined,
       sameSite: attribute('SameSite'),
       path: attribute('Path'),
       expires: attribute('Expires'),

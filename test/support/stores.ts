@@ -62,6 +62,8 @@ export async function testSettings(settings = {}) {
     ...(settings.DEMO === 'false' && { PUBLIC_URL: 'http://127.0.0.1:8080' }),
     RATE_LIMIT: 'false',
     LOG_LEVEL: 'silent',
+    // Behind the drill's proxy, a test's own X-Forwarded-For is one hop further away.
+    ...(process.env.TEST_PROXY_PORT && settings.RATE_LIMIT === 'true' && { TRUST_PROXY: 'true' }),
     ...settings,
     ...(TEST_POOLER_PORT && throughPooler(DATABASE_URL)),
   };

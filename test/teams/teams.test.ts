@@ -35,7 +35,7 @@ test('the demo has one team, of john and jen, and nobody else is given one', asy
 test('make, rename and delete a team', async () => {
   const { status, body, headers } = await ann.post('/api/teams', { name: 'Acme', slug: 'ACME' });
   assert.deepEqual([status, headers.location], [201, '/api/teams/acme']);
-  assert.deepEqual(Object.keys(body), ['id', 'name', 'slug', 'role', 'createdAt']);
+  assert.deepEqual(Object.keys(body), ['id', 'name', 'slug', 'role', 'timeZone', 'createdAt']);
   assert.deepEqual((await ann.get(headers.location)).body, { ...body, role: 'owner' });
 
   const rename = (name) =>

@@ -43,6 +43,6 @@ export async function loadChoice(
     wanted,
     count: shown.length,
     hasMore: found.length > MAX_OPTIONS,
-    path: target.path,
+    path: owner.canWrite && target.path,
   };
 }

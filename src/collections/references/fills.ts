@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Context, Database, Fill, Model, Page } from '../../core/index.ts';
 import { validate } from '../../core/index.ts';
-import { pathOf } from '../../core/platform.ts';
+import { pathOf, previousCursor } from '../../core/platform.ts';
 import { loadChoice } from './choice.ts';
 import { referrerFills } from './referrers.ts';
 import { nameOf } from './repository.ts';
@@ -52,10 +52,12 @@ export function pointingHere<Query>(
     const asked = validate(query, { [field]: id, limit: RECORDS_BELOW, cursor });
     const { items, nextCursor } = await list(db, owner.id, asked);
     const path = encodeURI(pathOf(request));
+    const previous = typeof cursor === 'string' && previousCursor(cursor, nextCursor);
     return {
       items,
       within: id,
       firstPage: cursor && path,
+      previousPage: previous && `${path}?${parameter}=${previous}`,
       nextPage: nextCursor && `${path}?${parameter}=${nextCursor}`,
     };
   };

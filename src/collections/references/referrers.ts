@@ -13,6 +13,12 @@ const HAS_RULE = `exists (
   where conrelid = quote_ident(:table)::regclass and attname = :column
     and confdeltype::text = any(:rules))`;
 
+/** The record that a form's action deletes, if it is such a form. */
+export function recordToDelete(action: string): { path: string; id: string } | null {
+  const [, path, id] = RECORD_TO_DELETE.exec(action) ?? [];
+  return path && id && z.guid().safeParse(id).success ? { path, id } : null;
+}
+
 /** "12 comments", or "1 comment". */
 export function countedName({ t }: Context, feature: string, count: number): string {
   const key = count === 1 && hasText(`${feature}.one`) ? 'one' : 'title';
@@ -23,10 +29,10 @@ export function referrerFills(feature: string, pointers: Pointers): Fill[] {
   const table = feature.replaceAll('-', '_');
 
   const load = (rules: string[]) => async (context: Context, given: Model) => {
-    const [, path, id] = RECORD_TO_DELETE.exec(String(given.action)) ?? [];
+    const { path, id } = recordToDelete(String(given.action)) ?? {};
     const lists = [];
     for (const [field, target] of Object.entries(pointers)) {
-      if (!z.guid().safeParse(id).success || target.path !== path) continue;
+      if (!id || target.path !== path) continue;
       const column = snakeCase(field);
       const sql = `select count(*) from "${table}"
         where owner_id = :ownerId and "${column}" = :id and ${HAS_RULE}`;

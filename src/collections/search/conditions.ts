@@ -24,11 +24,20 @@ export interface Conditions {
   parameters: Parameters;
 }
 
+/** Each is given a term's condition on `search_text`, and returns SQL. */
+export interface OtherPlaces {
+  /** For the rows that match the term by something besides their own text. */
+  elsewhere?(condition: string): string;
+  /** For the rows that match it, in place of that condition. */
+  instead?(condition: string): string;
+}
+
 /** The SQL function `search_text` lays out the column that these conditions read. */
 export async function conditionsFor(
   db: Database,
   table: string,
   given: Term[],
+  { elsewhere, instead = String }: OtherPlaces = {},
 ): Promise<Conditions> {
   const { terms, hasPairs } = await folded(db, table, given);
   const parameters: Parameters = {};
@@ -48,13 +57,17 @@ export async function conditionsFor(
       ({ shared, pattern }) => `search_text like ${bind(`%\x1f%${shared}%`)}
         and regexp_like(search_text collate "C", ${bind(`\\u001f(?:.*\\n)?${pattern}`)})`,
     );
-    const condition = [asTyped.join(' and '), ...asNumber].join(' or ');
-    return run[0]?.excluded ? `not (${condition})` : `(${condition})`;
+    const own = `(${[asTyped.join(' and '), ...asNumber].join(' or ')})`;
+    const others = elsewhere && run[0]?.kind !== 'tag' ? ` or ${elsewhere(own)}` : '';
+    const keys = hasPairs && forms.length === 0 ? run.flatMap(pairKeysOf) : [];
+    return {
+      sql: `(${instead(own)}${others})${run[0]?.excluded ? ' is not true' : ''}`,
+      short: keys.length ? `(letter_pairs(search_text) @> ${bind(keys)}::int[]${others})` : 'true',
+    };
   });
-  const required = runs.flatMap(({ run, forms }) => (forms.length > 0 ? [] : run));
-  const keys = hasPairs ? required.flatMap(pairKeysOf) : [];
-  const shortTerms = keys.length ? `letter_pairs(search_text) @> ${bind(keys)}::int[]` : 'true';
-  return { sql: conditions.join(' and '), shortTerms, parameters };
+  const all = (part: 'sql' | 'short') =>
+    conditions.map((each) => each[part]).join(' and ') || 'true';
+  return { sql: all('sql'), shortTerms: all('short'), parameters };
 }
 
 // Postgres folds the terms, as it folded the column: two sets of rules would drift apart.

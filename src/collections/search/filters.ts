@@ -36,7 +36,7 @@ export function withFilters(conditions: Conditions, filters: Filter[]): Conditio
   const _filters = filters.map(({ column, value }) => `${column}=${value}`);
   return {
     ...conditions,
-    sql: `${conditions.sql || 'true'} and filter_keys @> (select :_filters::text[])`,
+    sql: `${conditions.sql} and filter_keys @> (select :_filters::text[])`,
     parameters: { ...conditions.parameters, _filters },
   };
 }

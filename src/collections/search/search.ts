@@ -4,7 +4,7 @@ import { line, type Order, type Page, PageQuery, repeatable } from '../../core/i
 import { columnsOf, isFull } from '../../core/platform.ts';
 import type { Collection } from '../tags/repository.ts';
 import { MAX_TAGS, Tag } from '../tags/schema.ts';
-import { conditionsFor } from './conditions.ts';
+import { conditionsFor, type OtherPlaces } from './conditions.ts';
 import { type Filters, filtersIn, withFilters } from './filters.ts';
 import { amongNextRows, inListOrder, throughIndexes, type Way, withValue } from './strategies.ts';
 import { parseTerms, type Term } from './terms.ts';
@@ -25,7 +25,13 @@ export const SearchQuery = PageQuery.extend({
 });
 export type SearchQuery = z.output<typeof SearchQuery>;
 
-type Search = Omit<SearchQuery, 'tag'> & { tag?: string[]; filters?: Filters } & Order;
+type Terms = { q: string; tag?: string[] } & OtherPlaces;
+
+interface Search extends Terms, PageQuery, Order {
+  filters?: Filters;
+  /** SQL for more columns, which are worked out only for the rows of the page. */
+  computed?: string;
+}
 
 /**
  * A page of one owner's rows of a table with a `search_text` column. A table without tags has no
@@ -38,12 +44,16 @@ export async function searchPage<S extends z.ZodObject>(
   db: Database,
   schema: S,
   collection: Collection,
-  { q, tag, filters = {}, ...query }: Search,
+  { q, tag, filters = {}, computed, elsewhere, ...query }: Search,
 ): Promise<Page<z.output<S>>> {
   const terms = termsOf(q, tag);
   const paging = { ...query, select: columnsOf(schema) };
-  const read = ({ sql, parameters, options }: Way) =>
-    db.query.page(schema, sql, parameters, { ...paging, ...options });
+  function read({ sql, parameters, options }: Way) {
+    const whole = computed ? `select *, ${computed} from (${sql}) as "${collection.table}"` : sql;
+    // The best plan for a filter depends on its value.
+    const replan = Boolean(collection.where) || options?.replan;
+    return db.query.page(schema, whole, parameters, { ...paging, ...options, replan });
+  }
 
   const wanted = filtersIn(filters);
   const lists = wanted.length
@@ -52,12 +62,21 @@ export async function searchPage<S extends z.ZodObject>(
         .map((filter) => withValue(collection, filter, wanted.length + terms.length === 1))
     : [inListOrder(collection, terms, paging)];
   if (lists[0]?.meetsEveryTerm) return read(lists[0]);
-  const conditions = withFilters(await conditionsFor(db, collection.table, terms), wanted);
+  const conditions = withFilters(
+    await conditionsFor(db, collection.table, terms, { elsewhere }),
+    wanted,
+  );
   for (const list of lists) {
     const nearby = await read(amongNextRows(list, conditions));
     if (isFull(nearby, query.cursor)) return nearby;
   }
   return read(throughIndexes(collection, conditions));
+}
+
+/** SQL for the rows of a table that a search finds, for a query of your own. */
+export async function searchCondition(db: Database, table: string, { q, tag, ...places }: Terms) {
+  const { sql, shortTerms, parameters } = await conditionsFor(db, table, termsOf(q, tag), places);
+  return { sql: `${sql} and ${shortTerms}`, parameters };
 }
 
 function termsOf(q: string, tags?: string[]): Term[] {

@@ -1,6 +1,6 @@
 import type { Order } from '../../core/index.ts';
 import type { Paging, Parameters } from '../../core/platform.ts';
-import type { Collection } from '../tags/repository.ts';
+import { type Collection, parametersOf } from '../tags/repository.ts';
 import type { Conditions } from './conditions.ts';
 import type { Filter } from './filters.ts';
 import type { Term } from './terms.ts';
@@ -22,17 +22,18 @@ const OF_COLLECTION = 'owner_id = :ownerId and collection = :table';
 const RAREST_TAG = `(select wanted from unnest(tag_keys(:tags)) as wanted order by
   (select sum(count) from tag_counts where ${OF_COLLECTION} and key = wanted) nulls first limit 1)`;
 
-const owned = (table: string): string => `select * from "${table}" where owner_id = :ownerId`;
+const owned = ({ table, where }: Collection): string =>
+  `select * from "${table}" where owner_id = :ownerId${where ? ` and ${where}` : ''}`;
 
 /** All of the owner's rows. By date, only those of the rarest tag that is asked for. */
 export function inListOrder(collection: Collection, terms: Term[], { orderBy }: Order): List {
   const tags = terms
     .filter(({ kind, excluded }) => kind === 'tag' && !excluded)
     .map(({ text }) => text);
-  if (tags.length === 0 || orderBy.join() !== 'created_at,id') {
+  if (tags.length === 0 || collection.where || orderBy.join() !== 'created_at,id') {
     return {
-      sql: owned(collection.table),
-      parameters: collection,
+      sql: owned(collection),
+      parameters: parametersOf(collection),
       meetsEveryTerm: terms.length === 0,
       rowsToTry: 1500,
     };
@@ -55,7 +56,7 @@ export function inListOrder(collection: Collection, terms: Term[], { orderBy }: 
 /** The owner's rows that have one value in a column, which has an index in the list's order. */
 export function withValue(collection: Collection, filter: Filter, meetsEveryTerm: boolean): List {
   return {
-    sql: `${owned(collection.table)} and "${filter.column}" = :_value`,
+    sql: `${owned(collection)} and "${filter.column}" = :_value`,
     parameters: { ...collection, _value: filter.value },
     // A plan for any value would look for a rare one among all rows.
     options: { replan: true },
@@ -80,8 +81,8 @@ export function throughIndexes(
 ): Way {
   return {
     // `offset 0` hides the order from the planner.
-    sql: `${owned(collection.table)} and ${sql} and ${shortTerms} offset 0`,
-    parameters: { ...collection, ...parameters },
+    sql: `${owned(collection)} and ${sql} and ${shortTerms} offset 0`,
+    parameters: { ...parametersOf(collection), ...parameters },
     options: { replan: true },
   };
 }

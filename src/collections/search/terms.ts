@@ -1,3 +1,5 @@
+import { withoutMarks } from '../../lib/formats/index.ts';
+
 export interface Term {
   kind: 'word' | 'phrase' | 'tag';
   text: string;
@@ -11,7 +13,7 @@ const TERM = /(-?)(#?)(?:["“”„]([^"“”]*)(["“”]?)|(\S+))/g;
 export function parseTerms(query: string): Term[] {
   if (!query) return [];
   const terms = Array.from(
-    query.matchAll(TERM),
+    withoutMarks(query).matchAll(TERM),
     ([, minus, hash, quoted, closed, word]): Term => ({
       // A phrase that is still being typed matches by prefix, like a word.
       kind: hash ? 'tag' : closed ? 'phrase' : 'word',

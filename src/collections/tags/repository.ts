@@ -5,9 +5,35 @@ import type { Parameters } from '../../core/platform.ts';
 import { type BulkChange, MAX_TAGS, TagCount, type TagQuery, type TagRename } from './schema.ts';
 
 /** One owner's rows of a table that `add_tagging` was called on. `name` is its name in paths and events. */
-export type Collection = { table: string; ownerId: string; name?: string };
+export type Collection = {
+  table: string;
+  ownerId: string;
+  name?: string;
+  /** SQL that leaves only some of those rows, and its parameters. */
+  where?: string;
+  parameters?: Parameters;
+  isReadOnly?: boolean;
+  /** Stores new tags, by the ids of their records, for a table that has rules of its own. */
+  save?(retagged: Map<string, string[]>): Promise<void>;
+};
+
+export const parametersOf = (collection: Collection): Parameters => ({
+  ...collection,
+  ...collection.parameters,
+});
+
+const rowsOf = ({ table, where }: Collection): string =>
+  `"${table}" where owner_id = :ownerId and ${where || 'true'}`;
+
+/** Triggers keep the counts of all of an owner's rows. Those of fewer rows are worked out. */
+function countsOf(collection: Collection): string {
+  if (!collection.where) return 'tag_counts';
+  return `(select :ownerId::uuid as owner_id, :table::text as collection, name, tag_key(name) as key, count(*)
+    from (select unnest(tags) as name from ${rowsOf(collection)}) as tagged group by name) as tag_counts`;
+}
 
 const Id = z.object({ id: z.string() });
+const Retagged = Id.extend({ tags: z.array(z.string()) });
 const Spelling = TagCount.extend({ key: z.string() });
 const ROWS_PER_UPDATE = 2000;
 const SIDEBAR_TAGS = 20;
@@ -31,15 +57,19 @@ export async function listTags(
   const sql = `
     select key, name, count from (
       select distinct key from (
-        select key from tag_counts
+        select key from ${countsOf(collection)}
         where ${owned} ${q ? 'and strpos(fold(name), fold(:q)) > 0' : ''}
         order by count desc, key limit ${limit === SIDEBAR_TAGS ? SIDEBAR_TAGS : ':limit'}
       ) as most_used
     ) as keys, lateral (
-      select name, count from tag_counts where ${owned} and key = keys.key offset 0
+      select name, count from ${countsOf(collection)} where ${owned} and key = keys.key offset 0
     ) as spelling`;
   // Every list page asks this, and summing and sorting there would double its cost in Postgres.
-  const rows = await db.query.list(Spelling, sql, { ...collection, q, limit: limit ?? null });
+  const rows = await db.query.list(Spelling, sql, {
+    ...parametersOf(collection),
+    q,
+    limit: limit ?? null,
+  });
   const tags = new Map<string, TagCount>();
   for (const { key, name, count } of rows.sort(byUse)) {
     const tag = tags.get(key) ?? { name, count: 0 };
@@ -59,12 +89,12 @@ export function pageOfTags(
   const sql = `
     select (array_agg(name order by count desc, name))[1] collate "und-x-icu" as name,
       sum(count) as count, -sum(count) as rank
-    from tag_counts where owner_id = :ownerId and collection = :table
+    from ${countsOf(collection)} where owner_id = :ownerId and collection = :table
     group by key having sum(count) > 0 ${q ? 'and bool_or(strpos(fold(name), fold(:q)) > 0)' : ''}`;
   return db.query.page(
     TagCount,
     sql,
-    { ...collection, q },
+    { ...parametersOf(collection), q },
     { orderBy: ['rank', 'name'], cursor, limit },
   );
 }
@@ -93,15 +123,14 @@ export async function deleteTag(
 
 /** Whether renaming would merge a tag into another one, and not only change its spelling. */
 export async function wouldMerge(db: Database, collection: Collection, rename: TagRename) {
-  const sql = `select from tag_counts where owner_id = :ownerId and collection = :table
+  const sql = `select from ${countsOf(collection)} where owner_id = :ownerId and collection = :table
     and key = tag_key(:to) and key <> tag_key(:from) and count > 0`;
-  return (await db.query.count(sql, { ...collection, ...rename })) > 0;
+  return (await db.query.count(sql, { ...parametersOf(collection), ...rename })) > 0;
 }
 
 async function lockTagged(db: Database, collection: Collection, tags: string[]): Promise<string[]> {
-  const sql = `select id from "${collection.table}"
-    where owner_id = :ownerId and tag_keys && tag_keys(:tags) order by id for update`;
-  const rows = await db.query.list(Id, sql, { ...collection, tags }, { slow: true });
+  const sql = `select id from ${rowsOf(collection)} and tag_keys && tag_keys(:tags) order by id for update`;
+  const rows = await db.query.list(Id, sql, { ...parametersOf(collection), tags }, { slow: true });
   if (rows.length === 0) throw notFound();
   return rows.map(({ id }) => id);
 }
@@ -118,7 +147,7 @@ async function retagInParts(
     const part = ids.slice(start, start + ROWS_PER_UPDATE);
     changed += await retag(db, collection, tags, { ...parameters, ids: part });
   }
-  announce(db, collection, 'updated');
+  if (!collection.save) announce(db, collection, 'updated');
   return changed;
 }
 
@@ -149,13 +178,21 @@ function announce(
   db.announce({ ownerId, collection: name, action });
 }
 
-function retag(
+async function retag(
   db: Database,
   collection: Collection,
   tags: string,
-  parameters: Parameters,
+  given: Parameters,
 ): Promise<number> {
-  const sql = `update "${collection.table}" set tags = distinct_tags(${tags}), updated_at = now()
-    where owner_id = :ownerId and id = any(:ids) and tags <> distinct_tags(${tags})`;
-  return db.query.execute(sql, { ...collection, ...parameters }, { slow: true });
+  const { table, save } = collection;
+  const parameters = { ...collection, ...given };
+  const changing = `where owner_id = :ownerId and id = any(:ids) and tags <> distinct_tags(${tags})`;
+  if (!save) {
+    const sql = `update "${table}" set tags = distinct_tags(${tags}), updated_at = now() ${changing}`;
+    return db.query.execute(sql, parameters, { slow: true });
+  }
+  const sql = `select id, distinct_tags(${tags}) as tags from "${table}" ${changing}`;
+  const rows = await db.query.list(Retagged, sql, parameters, { slow: true });
+  await save(new Map(rows.map((row) => [row.id, row.tags])));
+  return rows.length;
 }

@@ -36,10 +36,23 @@ const BulkForm = BulkChange.extend({
 });
 
 /** The tag list, renaming, deleting, and changes to several records, under the path `name`. */
-export function tagRoutes(name: string, table = name): Route[] {
-  const collection: Resolver<Collection> = ({ owner }) => ({ table, name, ownerId: owner.id });
-  const tagPage: Resolver<Page<TagCount>> = ({ db, owner, request }) =>
-    pageOfTags(db, { table, ownerId: owner.id }, validate(TagQuery, request.query), TAGS_ON_A_PAGE);
+export function tagRoutes(
+  name: string,
+  table = name,
+  collection: Resolver<Collection> = ({ owner }) => ({
+    table,
+    name,
+    ownerId: owner.id,
+    isReadOnly: !owner.canWrite,
+  }),
+): Route[] {
+  const tagPage: Resolver<Page<TagCount>> = async (context) => {
+    const found = await collection(context);
+    return (
+      found &&
+      pageOfTags(context.db, found, validate(TagQuery, context.request.query), TAGS_ON_A_PAGE)
+    );
+  };
 
   return [
     route('GET', `/api/${name}/tags`, {

@@ -1,164 +1,114 @@
-import { randomUUIDv7 } from 'node:crypto';
+// The one function behind a request, a dry run and a job.
+import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Context } from '../../core/index.ts';
-import { invalid, Problem } from '../../core/index.ts';
-import {
-  asBulkWork,
-  checkAccessIfStale,
-  commitIfAllowed,
-  LOCK_KEY,
-  problemBody,
-  requireCaller,
-  summaryOf,
-  unavailable,
-} from '../../core/platform.ts';
-import type { Archive, TextFile } from '../../lib/formats/index.ts';
-import {
-  type Entry,
-  MAX_RECORDS,
-  pacer,
-  type Remark,
-  tooManyRecords,
-} from '../../lib/formats/index.ts';
-import type { Importer, ImportRun } from './importer.ts';
+import { z } from 'zod';
+import { type Actor, type Database, inTransaction, invalid, Problem } from '../../core/index.ts';
+import { LOCK_KEY, unavailable } from '../../core/platform.ts';
+import { pacer, UnreadableFile, unpack } from '../../lib/formats/index.ts';
+import { type Outcome, storeRecords } from './batches.ts';
+import { type ImporterSource, type ImportOptions, importerFor } from './importer.ts';
 import { readingOf } from './reading.ts';
-import { findings, type ImportReport, sayingOnce, subjectOf } from './report.ts';
 
-interface Pending {
-  row: string;
-  position: number;
-  entry: Entry;
+export interface Import {
+  actor: Actor;
+  collection: string;
+  importer: ImporterSource;
+  upload: FileHandle;
+  options: ImportOptions;
+  signal: AbortSignal;
+  /** Throws if the actor has lost the right to this import. It is asked after each batch, and before the commit. */
+  checkAccess(scoped: Actor): Promise<void>;
+  /** Holds each try for a connection to a concurrency limit. */
+  limited?<T>(work: () => Promise<T>): Promise<T>;
+  /** With it, the file is read once more, to count its records first. */
+  onProgress?(read: number, total: number): Promise<unknown>;
+  /** Runs last, in the transaction. */
+  onDone?(scoped: Actor, outcome: Outcome): Promise<void>;
+  keepsRefused?: boolean;
 }
 
-const BATCH = { rows: 2000, characters: 1_000_000 };
+const Backend = z.object({ pid: z.int(), begun: z.string() });
+const UNDO = Symbol('undo');
+
+function problemOf({ message, remarks }: UnreadableFile): Problem {
+  if (message === 'core.import.unpacked_too_large') return new Problem(413, message);
+  return invalid(remarks.map((remark) => ({ field: 'file', ...remark })));
+}
 
 /** All of the file's good records come in, in one transaction, or none. */
-export function importFile(
-  context: Context,
-  collection: string,
-  importer: Importer,
-  file: TextFile | Archive,
-): Promise<ImportReport> {
-  const reading = readingOf(importer, file);
-  const { table = collection } = importer;
-  const { owner, t } = context;
-
-  return withImportLock(context, async (scoped) => {
-    const { db, request } = scoped;
-    const pace = pacer();
-    const [skipped, warnings, merges] = [findings(context), findings(context), findings(context)];
-    const onceOnly = sayingOnce();
-    let [position, valid, imported, merged, characters] = [0, 0, 0, 0, 0];
-    let nextAnalysis = BATCH.rows;
-    let batch: Pending[] = [];
-    let byId = new Map<string | undefined, Pending>();
-
-    function note(list: typeof warnings, id: string, { key, values }: Remark): void {
-      const pending = byId.get(id);
-      if (pending) list.add(pending.position, pending.entry, () => t(key, values));
-    }
-    const run: ImportRun = {
-      context: scoped,
-      outside: context.db,
-      now: new Date(),
-      firstId: '',
-      batchSize: 0,
-      attachmentOf: (id) => byId.get(id)?.entry.attachment,
-      warn: (id, remark) => note(warnings, id, remark),
-      merged(id, remark) {
-        merged++;
-        note(merges, id, remark);
+export async function importFile(task: Import): Promise<Outcome> {
+  const { actor, upload, options, signal } = task;
+  const importer = importerFor(task.importer, actor, options);
+  const pace = pacer();
+  let outcome: Outcome | undefined;
+  try {
+    const file = await unpack(upload, {
+      charset: options.charset,
+      only: options.sheet,
+      beforePiece() {
+        signal.throwIfAborted();
+        return pace();
       },
-    };
-
-    async function flush(): Promise<void> {
-      // Ids of one millisecond are in no order. Sorted, they keep undated records in the file's.
-      // A row's own id comes later in its JSON, and so wins.
-      const ids = batch.map(() => randomUUIDv7()).sort();
-      const rows = batch.map(({ row }, index) => `{"id":"${ids[index]}",${row.slice(1)}`);
-      byId = new Map(batch.map((pending, index) => [ids[index], pending]));
-      run.batchSize = batch.length;
-      run.firstId ||= ids[0] ?? randomUUIDv7();
-      imported += await importer.insert(db, owner.id, `[${rows}]`, run);
-      valid += batch.length;
-      // Until it has statistics, Postgres plans as for the small table that this was.
-      if (imported >= nextAnalysis) {
-        nextAnalysis = imported * 4;
-        await db.query.execute(`analyze (skip_locked) "${table}"`, {}, { slow: true });
+      isWanted: (start) => importer.read(start) !== null,
+      rank: importer.rank,
+    });
+    const reading = readingOf(importer, file);
+    return await withImportLock(task, async (scoped) => {
+      outcome = await storeRecords(task, scoped, importer, reading);
+      outcome.sheets = 'files' in file ? file.names : [];
+      if (options.dryRun || options.isPreview) {
+        // What only the commit would have found.
+        await scoped.db.query.execute('set constraints all immediate', {}, { slow: true });
+        throw UNDO;
       }
-      [batch, characters] = [[], 0];
-      byId.clear();
-      requireCaller(context);
-      await checkAccessIfStale(request, scoped);
-    }
-
-    const entries = importer.review?.(db, owner.id, reading.entries) ?? reading.entries();
-    for await (const entry of entries) {
-      if (++position > MAX_RECORDS) throw tooManyRecords();
-      await pace();
-      const row = rowOf(importer, entry, run.now);
-      if (row instanceof Problem) {
-        skipped.add(position, entry, () => summaryOf(problemBody(row, t)));
-        continue;
-      }
-      const garbled: Remark[] = row.includes('\uFFFD') ? [{ key: 'core.import.garbled' }] : [];
-      for (const { key, values } of [...(entry.warnings ?? []), ...onceOnly(entry), ...garbled])
-        warnings.add(position, entry, () => t(key, values));
-      const { attachment } = entry;
-      characters += row.length + (attachment?.bytes.length ?? 0);
-      batch.push({ row, position, entry: { ...subjectOf(entry), attachment } });
-      if (batch.length >= BATCH.rows || characters >= BATCH.characters) await flush();
-    }
-    await flush();
-    await importer.finish?.(run);
-
-    for (const [name, remarks] of reading.remarks) {
-      for (const reason of new Set(remarks.map(({ key, values }) => t(key, values))))
-        warnings.addOnFile(name, reason);
-    }
-    if (imported + merged) db.announce({ ownerId: owner.id, collection, action: 'imported' });
-    return {
-      imported,
-      duplicates: valid - imported,
-      merged,
-      skipped: skipped.all(),
-      warnings: warnings.all(),
-      merges: merges.all(),
-    };
-  });
+      await task.onDone?.(scoped, outcome);
+      await task.checkAccess(scoped);
+      return outcome;
+    });
+  } catch (error) {
+    if (error === UNDO && outcome) return outcome;
+    signal.throwIfAborted();
+    throw error instanceof UnreadableFile ? problemOf(error) : error;
+  }
 }
 
 /**
  * One import at a time for each owner, on all instances, so that two of one file cannot both add it.
  * It polls for the lock, because waiting for it in Postgres would hold a connection.
  */
-async function withImportLock<T>(context: Context, work: (scoped: Context) => Promise<T>) {
-  const tryLock = `select where pg_try_advisory_xact_lock(${LOCK_KEY})`;
-  const name = `import ${context.owner.id}`;
+async function withImportLock<T>(task: Import, work: (scoped: Actor) => Promise<T>): Promise<T> {
+  const { actor, signal, limited = (attempt) => attempt() } = task;
+  const tryLock = `select pg_backend_pid() as pid, now()::text as begun where pg_try_advisory_xact_lock(${LOCK_KEY})`;
+
+  async function attempt(scoped: Actor): Promise<{ result: T } | null> {
+    const backend = await scoped.db.query.single(Backend, tryLock, {
+      name: `import ${actor.owner.id}`,
+    });
+    if (!backend) return null;
+    const cancel = () => void cancelStatement(actor.db, backend);
+    signal.addEventListener('abort', cancel);
+    try {
+      await task.checkAccess(scoped);
+      return { result: await work(scoped) };
+    } finally {
+      signal.removeEventListener('abort', cancel);
+    }
+  }
+
   for (const deadline = Date.now() + 5 * 60_000; Date.now() < deadline; await sleep(200)) {
-    requireCaller(context);
-    const done = await asBulkWork(context.reply, () =>
-      commitIfAllowed(context, async (scoped) =>
-        (await scoped.db.query.execute(tryLock, { name })) ? { result: await work(scoped) } : null,
-      ),
-    );
+    signal.throwIfAborted();
+    const done = await limited(() => inTransaction(actor, attempt));
     if (done) return done.result;
   }
   throw unavailable(new Error('Too many imports are waiting'));
 }
 
-function rowOf(importer: Importer, entry: Entry, now: Date): string | Problem {
-  if (entry.broken) return invalid([{ field: null, ...entry.broken }]);
-  try {
-    const { createdAt = now, updatedAt = createdAt } = entry;
-    const columns = importer.toRow(entry.fields);
-    return JSON.stringify({
-      ...columns,
-      created_at: createdAt,
-      updated_at: updatedAt,
-    });
-  } catch (error) {
-    if (error instanceof Problem) return error;
-    throw error;
-  }
+/** By the start of its transaction too, as the connection may be another's by now. If this fails, the statement only runs to its end. */
+async function cancelStatement(
+  { query }: Database,
+  backend: z.output<typeof Backend>,
+): Promise<void> {
+  const sql =
+    'select pg_cancel_backend(pid) from pg_stat_activity where pid = :pid and xact_start = :begun';
+  await query.execute(sql, backend).catch(() => {});
 }

@@ -84,14 +84,16 @@ async function place(to: Destination, batch: Entry[], before: number): Promise<P
   for (const [n, entry] of batch.entries()) {
     const record = { ...records[n] };
     const given = idIn(record, 'id');
-    const id = given ? (own.get(given) ?? copyOf(to, given)) : idByContent(to, before + n, entry);
+    const id = given
+      ? (own.get(given) ?? copyOf(to.ownerId, given))
+      : idByContent(to, before + n, entry);
     const next: Placed = { ...entry, id, fields: Object.assign(record, { id }), awaits: [] };
     for (const { field, target, stored } of pointers) {
       const wanted = idIn(record, field);
       if (!wanted) continue;
-      record[field] = stored.get(wanted) ?? copyOf(to, wanted);
+      record[field] = stored.get(wanted) ?? copyOf(to.ownerId, wanted);
       if (stored.has(wanted)) continue;
-      if (target.table === to.self.table) next.awaits.push([field, copyOf(to, wanted)]);
+      if (target.table === to.self.table) next.awaits.push([field, copyOf(to.ownerId, wanted)]);
       else next.broken ??= { field, key: faultOf(target) };
     }
     result.push(next);
@@ -108,7 +110,7 @@ async function storedAs(
 ): Promise<Map<string, string>> {
   const given = new Set(records.flatMap((record) => idIn(record, field) ?? []));
   const pairs = [...given].flatMap((id): [string, string][] => [
-    [id, copyOf(to, id)],
+    [id, copyOf(to.ownerId, id)],
     [id, id],
   ]);
   const ids = pairs.map(([, id]) => id);
@@ -122,13 +124,13 @@ function idIn(record: Fields, field: string): string | undefined {
 }
 
 // Ids order the records of one moment, so each begins as its original, or with its place in the file.
-const copyOf = ({ ownerId }: Destination, id: string): string =>
+export const copyOf = (ownerId: string, id: string): string =>
   idFrom(id.slice(0, 8) + id.slice(9, 13), ownerId + id);
 
 const idByContent = ({ ownerId }: Destination, position: number, { fields, createdAt }: Entry) =>
   idFrom(position.toString(16).padStart(12, '0'), JSON.stringify([ownerId, fields, createdAt]));
 
-function idFrom(start: string, seed: string): string {
+export function idFrom(start: string, seed: string): string {
   const hex = start + hash('sha256', seed);
   return hex.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
 }

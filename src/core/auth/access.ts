@@ -1,15 +1,16 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { connectionLimit } from '../db/database.ts';
 import { notFound, Problem } from '../http/problem.ts';
-import type { PublicContext } from '../http/route.ts';
+import type { PublicContext, RouteMeta } from '../http/route.ts';
 import { isSafeMethod } from '../http/urls.ts';
 import { inTransaction, type Services } from '../services.ts';
 import { SESSIONS } from '../sessions/session.ts';
 import type { AuthRequest, AuthToken } from './auth-request.ts';
 import { requireRecentSignIn } from './auth-request.ts';
 import { rejectCrossOrigin } from './csrf.ts';
-import { findOwner, ownerKeys } from './owner.ts';
+import { findOwner, hasOwnerRole, ownerKeys, soleSharedPath } from './owner.ts';
 import { addRoleVerifier } from './roles.ts';
+import type { Rule } from './route-rules.ts';
 import { addTokens, renewSessionCookie } from './tokens.ts';
 
 declare module 'fastify' {
@@ -49,6 +50,8 @@ export async function addAccessControl(
     if (request.is404) return;
     rejectCrossOrigin(request);
     checkAccess(request);
+    if (request.routeOptions.config.teamOnly && !hasOwnerPrefix)
+      return reply.redirect(await sharedPageFor(request), 303);
     // Not in `checkAccess`, which would end a running download once the sign-in is no longer recent.
     if (request.routeOptions.config.recentSignIn) requireRecentSignIn(request);
     if (request.auth?.via === 'cookie' && request.auth.session) {
@@ -76,6 +79,9 @@ export function checkAccessAgain(request: FastifyRequest, services?: Services): 
     const owner = await findOwner(request, services);
     // The owner may have been deleted, and its URL taken by another.
     if (owner && owner.id !== request.owner?.id) throw notFound();
+    // What has been decided by the old role may not hold for the new one.
+    if (owner && request.routeOptions.config.ownerRoles && owner.role !== request.owner?.role)
+      throw new Problem(403, 'core.forbidden');
     request.owner = owner;
     checkAccess(request);
   });
@@ -110,16 +116,40 @@ function isStale({ auth, authAskedAt, method }: FastifyRequest): boolean {
   return auth !== null && age > FRESH_FOR_MS[isSafeMethod(method) ? 'read' : 'write'];
 }
 
+/** The same page below the user's one shared owner, or else the page that lists their owners. */
+async function sharedPageFor(request: FastifyRequest): Promise<string> {
+  const { server, auth, method, url, routeOptions } = request;
+  const wantsJson = request.headers.accept === 'application/json';
+  if (routeOptions.config.kind !== 'page' || !isSafeMethod(method) || wantsJson || !auth)
+    throw notFound();
+  const shared = await soleSharedPath(server, auth.user.id);
+  const target = shared ? shared + url : server.ownerPrefixes[0]?.managedAt;
+  if (!target) throw notFound();
+  return target;
+}
+
 function checkAccess(request: FastifyRequest): void {
-  const { auth, owner, method, raw } = request;
-  const { config } = request.routeOptions;
-  if (!auth && (!config.public || ownerKeys.has(raw)))
-    throw new Problem(401, 'core.unauthenticated');
-  for (const roles of config.rule?.roles ?? []) request.requireAnyRoles(...roles);
-  if (config.verified && !auth?.user.emailVerified) throw new Problem(403, 'core.unverified');
-  if (auth?.scope && config.rule?.signInOnly) throw new Problem(403, 'core.sign_in_only');
-  const writes = !isSafeMethod(method) && !config.readOnly;
-  if (writes && auth?.scope === 'read') throw new Problem(403, 'core.read_only_token');
-  if (owner && !owner.canWrite && (writes || config.needsWrite))
-    throw new Problem(403, 'core.read_only');
+  const refusal = refusalOf(request, request.method, request.routeOptions.config);
+  if (refusal) throw new Problem(...refusal);
+}
+
+/** Why this request's caller may not use a route, if they may not. The navigation asks this too. */
+export function refusalOf(
+  request: FastifyRequest,
+  method: string,
+  route: RouteMeta & { rule?: Rule },
+): [status: number, key: string] | null {
+  const { auth, owner, raw } = request;
+  const { rule, ownerRoles } = route;
+  if (!auth && (!route.public || ownerKeys.has(raw) || rule?.roles.length))
+    return [401, 'core.unauthenticated'];
+  if (rule?.roles.some((roles) => !request.hasAnyRoles(...roles))) return [403, 'core.forbidden'];
+  if (route.verified && !auth?.user.emailVerified) return [403, 'core.unverified'];
+  if (auth?.scope && rule?.signInOnly) return [403, 'core.sign_in_only'];
+  const writes = !isSafeMethod(method) && !route.readOnly;
+  if (writes && auth?.scope === 'read') return [403, 'core.read_only_token'];
+  if (!owner || !route.anyOwner) return null;
+  const needsWrite = writes || route.needsWrite;
+  if (hasOwnerRole(owner, ownerRoles) && (ownerRoles || owner.canWrite || !needsWrite)) return null;
+  return [403, needsWrite && owner.role === 'viewer' ? 'core.read_only' : 'core.forbidden'];
 }

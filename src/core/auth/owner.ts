@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { notFound } from '../http/problem.ts';
 import type { Services } from '../services.ts';
 import type { AuthUser } from '../sessions/session.ts';
@@ -10,10 +10,26 @@ export interface Owner {
   name: string;
   /** Whether this user may change its records. */
   canWrite: boolean;
+  /** This user's role there. People are the `owner` of their personal records. */
+  role: string;
   /** The prefix, such as `/t/acme`. Empty for the user's own records. */
   path: string;
   timeZone?: string | null;
 }
+
+/** Any other role is for outsiders, such as customers, who may do only what names it. */
+export const STAFF_ROLES: readonly string[] = ['owner', 'editor', 'viewer'];
+
+/** The roles that something is for, below a shared owner's prefix. */
+export type OwnerRoles = readonly string[] | ((role: string) => boolean);
+
+export const ANY_ROLE: OwnerRoles = () => true;
+
+export function hasOwnerRole({ path, role }: Owner, roles: OwnerRoles = STAFF_ROLES): boolean {
+  return !path || (typeof roles === 'function' ? roles(role) : roles.includes(role));
+}
+
+type FoundOwner = Omit<Owner, 'path' | 'role'> & { role?: string };
 
 /** A URL that begins with `path` and a key, such as `/t/acme`, is about the owner with that key. */
 export interface OwnerPrefix {
@@ -21,7 +37,14 @@ export interface OwnerPrefix {
   /** Where its own pages are, as `/orgs` for `/orgs/acme/members`. Their links stay with that owner. */
   managedAt?: string;
   /** Null where there is no such owner, and also where the user does not belong to it. */
-  find(services: Services, user: AuthUser, key: string): Promise<Omit<Owner, 'path'> | null>;
+  find(services: Services, user: AuthUser, key: string): Promise<FoundOwner | null>;
+  /** For code that has only an owner's id, as a job has. */
+  byId?(
+    services: Services,
+    id: string,
+  ): Promise<{ key: string; name: string; timeZone?: string | null } | null>;
+  /** The keys of a user's owners. Two are enough. */
+  keysOf?(services: Services, userId: string): Promise<string[]>;
 }
 
 declare module 'fastify' {
@@ -41,8 +64,30 @@ export async function ownerAbout({ server, url, auth }: FastifyRequest): Promise
   const [, section, key] = /^(\/[\w-]+)\/([\w-]+)/.exec(url) ?? [];
   const prefix = server.ownerPrefixes.find(({ managedAt }) => managedAt === section);
   if (!prefix || !key || !auth) return null;
-  const owner = await prefix.find(server.services, auth.user, key);
-  return owner && { ...owner, path: `${prefix.path}/${key}` };
+  return sharedOwner(server.services, auth.user, prefix, key);
+}
+
+export async function sharedOwner(
+  services: Services,
+  user: AuthUser,
+  prefix: OwnerPrefix,
+  key: string,
+): Promise<Owner | null> {
+  const found = await prefix.find(services, user, key);
+  const role = found?.role ?? (found?.canWrite ? 'editor' : 'viewer');
+  return found && { ...found, role, path: `${prefix.path}/${key}` };
+}
+
+export function personalOwner({ id, name }: Pick<AuthUser, 'id' | 'name'>): Owner {
+  return { id, name, canWrite: true, role: 'owner', path: '' };
+}
+
+/** The prefix of the user's shared owner, if they have just one. */
+export async function soleSharedPath(app: FastifyInstance, userId: string): Promise<string | null> {
+  const paths: string[] = [];
+  for (const { path, keysOf } of app.ownerPrefixes)
+    for (const key of (await keysOf?.(app.services, userId)) ?? []) paths.push(`${path}/${key}`);
+  return paths.length === 1 ? (paths[0] ?? null) : null;
 }
 
 /** Null for a visitor. An owner that is not the user's is 404, as one that does not exist is. */
@@ -53,9 +98,8 @@ export async function findOwner(
   const user = request.auth?.user;
   if (!user) return null;
   const named = ownerKeys.get(request.raw);
-  if (!named) return { id: user.id, name: user.name, canWrite: true, path: '' };
-  const { prefix, key } = named;
-  const owner = await prefix.find(services, user, key);
+  if (!named) return personalOwner(user);
+  const owner = await sharedOwner(services, user, named.prefix, named.key);
   if (!owner) throw notFound();
-  return { ...owner, path: `${prefix.path}/${key}` };
+  return owner;
 }

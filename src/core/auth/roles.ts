@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { Problem } from '../http/problem.ts';
 
 export const Role = z.enum(['admin', 'user']);
-export type Role = z.output<typeof Role>;
+/** One of those, or one that a feature adds. */
+export type Role = z.output<typeof Role> | (string & {});
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -25,6 +25,8 @@ export interface Database {
   afterCommit(work: () => void): void;
   /** Commits when `work` returns and rolls back when it throws. Inside another, it joins it. */
   transaction<T>(work: (db: Database) => Promise<T>): Promise<T>;
+  /** The same, but inside another only its own part is undone, so that the other can go on. */
+  atomically<T>(work: (db: Database) => Promise<T>): Promise<T>;
   poolUse(): { busy: number; idle: number; waiting: number };
   /** Opens connections before the first requests need them. */
   warmUp(): Promise<void>;
@@ -71,7 +73,7 @@ export function openDatabase(
     const waiting: (() => void)[] = [];
     const result = await pool.followNextCheckout((send) =>
       prisma.$transaction((transactionClient) => {
-        const db: Database = {
+        const parts: TransactionParts = {
           prisma: transactionClient,
           // A prepared statement fails once its table has changed, and here could not be run again.
           query: createExecutor(send, false),
@@ -81,10 +83,9 @@ export function openDatabase(
           enqueue: enqueueOn(transactionClient),
           unannounced: changes,
           afterCommit: (later) => waiting.push(later),
-          transaction: (inner) => inner(db),
           close,
         };
-        return work(db);
+        return work(withSavepoints(parts, [changes, waiting]));
       }, TRANSACTION_LIMITS),
     );
     for (const change of changes) announce(change);
@@ -100,10 +101,44 @@ export function openDatabase(
     unannounced: [],
     afterCommit: (work) => work(),
     transaction: (work) => limited(() => transaction(work)),
+    atomically: (work) => limited(() => transaction(work)),
     poolUse,
     warmUp,
     close,
   };
+}
+
+type TransactionParts = Omit<Database, 'transaction' | 'atomically'>;
+
+/** `pending` are the lists of what happens after the commit, which a rollback shortens too. */
+function withSavepoints(outer: TransactionParts, pending: unknown[][]): Database {
+  let last: Promise<unknown> = Promise.resolve();
+
+  async function inSavepoint<T>(work: (db: Database) => Promise<T>): Promise<T> {
+    const lengths = pending.map((list) => list.length);
+    await outer.query.execute('savepoint part');
+    try {
+      return await work(withSavepoints(outer, pending));
+    } catch (error) {
+      await outer.query.execute('rollback to savepoint part');
+      for (const [n, list] of pending.entries()) list.length = lengths[n] ?? 0;
+      throw error;
+    } finally {
+      await outer.query.execute('release savepoint part');
+    }
+  }
+
+  const db: Database = {
+    ...outer,
+    transaction: (work) => work(db),
+    // One after another, since savepoints that overlap would undo each other's work.
+    atomically(work) {
+      const result = last.then(() => inSavepoint(work));
+      last = result.catch(() => {});
+      return result;
+    },
+  };
+  return db;
 }
 
 function openPrisma(pool: SharedPool) {

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import pg from 'pg';
 import type { Send } from './executor.ts';
-import { noteConnectionError } from './failures.ts';
+import { noteConnectionError, noteRefusal } from './failures.ts';
 import { isPooled, setInEachTransaction } from './pooler.ts';
 import { readDatabaseUrl, searchPathFor, startsIn } from './schema.ts';
 
@@ -59,6 +59,7 @@ export class SharedPool extends pg.Pool {
     this.on('connect', (client) => {
       this.#current.add(client);
       client.on('error', noteConnectionError);
+      client.connection.prependListener('errorMessage', noteRefusal);
       client.connection.on('errorMessage', ({ code }: pg.DatabaseError) => {
         if (code === WROTE_TO_READ_ONLY && this.#current.has(client)) this.#current = new WeakSet();
       });

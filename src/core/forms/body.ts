@@ -67,6 +67,8 @@ export async function readForm(request: FastifyRequest, scratch?: AsyncDisposabl
   const uploads = new Map<string, Upload>();
   const saving: Promise<void>[] = [];
   const { promise: ended, resolve: end, reject: fail } = Promise.withResolvers<void>();
+  const maxBytes =
+    request.routeOptions.config.maxUploadBytes?.(request.server.services) ?? MAX_UPLOAD_BYTES;
   let length = 0;
 
   async function save(field: string, bytes: Readable, name: string, type: string): Promise<void> {
@@ -76,12 +78,12 @@ export async function readForm(request: FastifyRequest, scratch?: AsyncDisposabl
     let size = 0;
     for await (const chunk of bytes) {
       size += chunk.length;
-      if (size > MAX_UPLOAD_BYTES) break;
+      if (size > maxBytes) break;
       hash.update(chunk);
       await file.appendFile(chunk);
     }
     uploads.set(field, { name, type, size, sha256: hash.digest('hex'), bytes: () => file });
-    if (size > MAX_UPLOAD_BYTES) end();
+    if (size > maxBytes) end();
   }
 
   const form = new Busboy({

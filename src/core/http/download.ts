@@ -15,7 +15,7 @@ export const MEDIA_TYPES: Record<string, string> = {
 };
 
 /** Streams `parts` as a file to save. */
-export function download(name: string, extension: string, parts: AsyncIterable<string>): Responder {
+export function download(name: string, extension: string, parts: AsyncIterable<Part>): Responder {
   const file = `${PROJECT_NAME}-${name}-${new Date().toISOString().slice(0, 10)}.${extension}`;
   const headers = {
     'content-type': `${MEDIA_TYPES[extension]}; charset=utf-8`,

@@ -27,7 +27,7 @@ export function problemBody({ status, code, key, details }: Problem, t: Translat
     title: t(`core.status.${status}`),
     status,
     code,
-    detail: t(key, details.values),
+    detail: t(details.detail ?? key, details.values),
     location: details.location,
     errors: byField
       ?.entries()

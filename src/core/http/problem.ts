@@ -10,6 +10,8 @@ export interface Fault {
 interface Details {
   values?: Values;
   faults?: Fault[];
+  /** The key of its text, where that says more than the one of its code. */
+  detail?: string;
   /** The path of the record that the problem is about. */
   location?: string;
   retryAfter?: number;

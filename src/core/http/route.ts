@@ -1,10 +1,10 @@
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import type { z } from 'zod';
 import type { Config } from '../../config.ts';
-import type { Owner } from '../auth/owner.ts';
+import type { Owner, OwnerRoles } from '../auth/owner.ts';
 import type { Role } from '../auth/roles.ts';
 import type { Database } from '../db/database.ts';
-import type { Translate } from '../i18n.ts';
+import type { Language, Translate } from '../i18n.ts';
 import type { Services } from '../services.ts';
 import type { AuthUser } from '../sessions/session.ts';
 
@@ -27,6 +27,10 @@ export interface RouteMeta {
   public?: boolean;
   /** Also served below an owner's prefix. It must go by `owner`, not `user`. */
   anyOwner?: boolean;
+  /** Served only there. For a person an API is 404, and a page leads to their shared owner. */
+  teamOnly?: boolean;
+  /** There, the member needs one of these roles. By default viewers read, and owners and editors write. */
+  ownerRoles?: OwnerRoles;
   /** The user needs one of these. */
   roles?: Role[];
   /** Refuses API tokens. */
@@ -47,8 +51,10 @@ export interface RouteMeta {
   maxValues?: number;
   /** Signs a browser in, so it gets the CSRF check even without a cookie. */
   setsCookie?: boolean;
-  /** The body is left unread, for `saveUpload`. */
+  /** The body is left unread, for `receiveUpload`. */
   upload?: boolean;
+  /** How large a file of such a page's form may be, if not 50 MB. */
+  maxUploadBytes?(services: Pick<Services, 'config'>): number;
   /** `request.rawBody` has the body's bytes, of any type, as a signature is checked against them. */
   rawBody?: boolean;
   /** The files that it answers with: their extensions, as for `download`, or their media types. */
@@ -90,6 +96,17 @@ export interface Context<User = AuthUser> extends Services {
   params: Record<string, string>;
   t: Translate;
 }
+/** Who acts, and on whose records. A request's context is one, and a job can make one. */
+export interface Actor extends Services {
+  user: (Pick<AuthUser, 'id'> & Partial<AuthUser>) | null;
+  owner: Owner;
+  t: Translate;
+  /** A request has its language and its zone. Any other actor may name them. */
+  request?: FastifyRequest;
+  language?: Language;
+  timeZone?: string;
+}
+
 export type PublicContext = Context<AuthUser | null>;
 
 /** Turns a request into a value for the handler. Null answers 404. */

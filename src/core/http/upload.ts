@@ -50,16 +50,6 @@ export async function openScratchFile(): Promise<FileHandle> {
   return file;
 }
 
-/** In a file, a slow sender holds no database connection, and a large upload no memory. */
-export function saveUpload(request: FastifyRequest, file: FileHandle): Promise<Declared> {
-  return receiveUpload(request, {
-    checkSize(bytes) {
-      if (bytes > MAX_UPLOAD_BYTES) throw new Problem(413, 'core.import.file_too_large');
-    },
-    write: (chunk) => file.appendFile(chunk),
-  });
-}
-
 /** Hands the raw body, or the multipart field `file`, to `receiver`, and then checks access again. */
 export async function receiveUpload(
   request: FastifyRequest,

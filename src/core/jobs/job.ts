@@ -1,6 +1,6 @@
 import type { FastifyBaseLogger } from 'fastify';
 import { z } from 'zod';
-import type { Mail } from '../mail.ts';
+import type { Mail, TemplateMail } from '../mail.ts';
 import type { Services } from '../services.ts';
 import type { Enqueueable, JobMeta } from './meta.ts';
 
@@ -8,6 +8,7 @@ export interface JobContext extends Services {
   log: FastifyBaseLogger;
   /** Aborts when this attempt has been given up, and another may have begun. */
   signal: AbortSignal;
+  render(mail: TemplateMail): Promise<Mail>;
 }
 
 interface Spec<Input, Given, Result> extends Omit<JobMeta, 'name'> {
@@ -38,7 +39,7 @@ export function job(name: string, spec: Spec<unknown, unknown, unknown>): Job {
 /** A job that sends what its handler returns. Null means that the mail is no longer needed. */
 export function mailJob<Input, Given>(
   name: string,
-  spec: Spec<Input, Given, Mail | null>,
+  spec: Spec<Input, Given, Mail | TemplateMail | null>,
 ): Job<Given> {
   return job<Input, Given>(name, {
     concurrency: 4,
@@ -46,7 +47,7 @@ export function mailJob<Input, Given>(
     async handler(context) {
       const mail = await spec.handler(context);
       context.signal.throwIfAborted();
-      if (mail) await context.mailer.send(mail);
+      if (mail) await context.mailer.send('template' in mail ? await context.render(mail) : mail);
     },
   });
 }

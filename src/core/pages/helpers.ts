@@ -1,5 +1,4 @@
 import type { Owner } from '../auth/owner.ts';
-import { Role } from '../auth/roles.ts';
 import { previousCursor } from '../db/paging.ts';
 import { etagOf } from '../http/etag.ts';
 import { backPath, isUnder } from '../http/urls.ts';
@@ -99,10 +98,11 @@ export const helpers = {
 
   /** `{{#if (hasRole "admin")}}`. It hides things; only routes refuse them. */
   hasRole: (role: string, options: HelperOptions): boolean =>
-    requestOf(options).user?.roles.includes(Role.parse(role)) ?? false,
+    requestOf(options).user?.roles.includes(role) ?? false,
 
-  /** `{{#if (canWrite)}}`, around what a viewer would be refused. */
-  canWrite: (options: HelperOptions): boolean => requestOf(options).owner?.canWrite ?? false,
+  /** `{{#if (canWrite)}}`, around what a viewer would be refused. A page's model may know better. */
+  canWrite: (options: HelperOptions): unknown =>
+    options.data.root.canWrite ?? requestOf(options).owner?.canWrite ?? false,
 
   /** Whether the page is at or below a path, or with `exactly=true` only at it. */
   isAt(prefix: string, options: HelperOptions): boolean {

@@ -1,3 +1,5 @@
+import type { FastifyRequest, RouteOptions } from 'fastify';
+import { refusalOf } from '../auth/access.ts';
 import type { Role } from '../auth/roles.ts';
 import { isOwned } from '../http/links.ts';
 import type { Awaitable, PublicContext } from '../http/route.ts';
@@ -40,13 +42,30 @@ export interface NavigationEntry {
 
 const SHORT_NAVIGATION = 6;
 
+type Pages = Map<string, RouteOptions['config']>;
+const pagesOfApp = new WeakMap<object, Pages>();
+
+/** Whether the user may open the page at a path that has no parameters. */
+function mayOpen(request: FastifyRequest, path: string): boolean {
+  const { servedRoutes } = request.server;
+  const pages: Pages =
+    pagesOfApp.get(servedRoutes) ??
+    new Map(
+      servedRoutes.filter(({ method }) => method === 'GET').map(({ url, config }) => [url, config]),
+    );
+  pagesOfApp.set(servedRoutes, pages);
+  const route = pages.get(path.split('?')[0] ?? path) ?? { anyOwner: true };
+  return !refusalOf(request, 'GET', route) && !(route.teamOnly && !request.owner?.path);
+}
+
 export const navigation: ModelHandler = {
   match: '/',
   handler(model, { request, user, owner }) {
     const { server } = request;
     // Under a shared owner, a link to personal records would leave that owner unnoticed.
     const isShown = ({ path, roles }: NavigationEntry) =>
-      roles ? request.hasAnyRoles(...roles) : !owner?.path || isOwned(server, path);
+      mayOpen(request, path) &&
+      (roles ? request.hasAnyRoles(...roles) : !owner?.path || isOwned(server, path));
     const entries = server.features
       .flatMap((feature) => (user && feature.navigation) || [])
       .filter(isShown)

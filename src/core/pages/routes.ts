@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
+import { ANY_ROLE } from '../auth/owner.ts';
 import { readCookie, writeCookie } from '../http/cookies.ts';
 import { page, type Route } from '../http/route.ts';
 import { localPath } from '../http/urls.ts';
@@ -10,6 +11,7 @@ import type { Templates } from './templates.ts';
 export const homePage: Route = page('GET', '/', {
   public: true,
   anyOwner: true,
+  ownerRoles: ANY_ROLE,
   sitemap: { changefreq: 'monthly', priority: 1 },
   handler: ({ user }) => view(user ? 'index' : '_welcome'),
 });

@@ -1,9 +1,15 @@
 import type { FastifyInstance } from 'fastify';
+import { hasOwnerRole, type OwnerRoles } from '../auth/owner.ts';
 import type { Awaitable, Context, PublicContext } from '../http/route.ts';
 import type { Model } from './models.ts';
 
 /** A template that a feature puts wherever another says `{{slot "name" a=b}}`. */
-export type Fill = { slot: string; template: string } & (
+export type Fill = {
+  slot: string;
+  template: string;
+  /** Below a shared owner's prefix, the roles that see it. By default owners, editors and viewers. */
+  ownerRoles?: OwnerRoles;
+} & (
   | { public?: false; load?: Load<Context> }
   /** Shown to visitors too. */
   | { public: true; load?: Load<PublicContext> }
@@ -27,6 +33,12 @@ export function openSlots(context: PublicContext, root: Model, { load = true } =
   const { server } = context.request;
   const marked: (() => Promise<string>)[] = [];
 
+  function isShown(fill: Fill & { anyOwner: boolean }): boolean {
+    const { user, owner } = context;
+    if (!user || !owner) return Boolean(fill.public);
+    return (fill.anyOwner || !owner.path) && hasOwnerRole(owner, fill.ownerRoles);
+  }
+
   function place(fill: Fill, given: Model): string {
     const render = (data: Model | null) =>
       data ? server.templates.render(fill.template, { ...given, ...data }, root) : '';
@@ -48,7 +60,7 @@ export function openSlots(context: PublicContext, root: Model, { load = true } =
     complete,
     offer: (name: string, given: Model): string =>
       (fillsOf(server).get(name) ?? [])
-        .filter((fill) => (context.user || fill.public) && (fill.anyOwner || !context.owner?.path))
+        .filter(isShown)
         .map((fill) => place(fill, given))
         .join(''),
   };

@@ -13,6 +13,8 @@ export interface Templates {
   helpers: Helpers;
   /** The template inside every `_frame` from views/ down to its folder, outermost first. */
   renderPage(name: string, model: Model): string;
+  /** Each template inside the one before it. */
+  renderChain(names: string[], model: Model): string;
   /** The template alone, with a page's model as `@root`. */
   render(name: string, model: Model, root: Model): string;
 }
@@ -20,6 +22,10 @@ export interface Templates {
 export interface TemplateOptions {
   /** Helpers to add, or to use in place of core's. */
   helpers?: Helpers;
+  /** The features' helpers. */
+  ownHelpers?: Helpers;
+  /** For a folder, the one that has whatever template it lacks. */
+  defaultFolders?: Map<string, string>;
   /** Changes each template's tree before it is compiled. */
   rewrite?(tree: Tree, helpers: Helpers): void;
   /** Compiles each template at its first use, so a broken one fails only its own pages. */
@@ -39,6 +45,7 @@ export function loadTemplates(folder: string, options: TemplateOptions = {}): Te
   const compiled = new Map<string, Render>();
   const allHelpers = {
     ...helpers,
+    ...options.ownHelpers,
     includeFrameContent: ({ data }: HelperOptions) => raw(renderChain(data.inner, data.root)),
     includeTemplate(this: unknown, path: string, { hash, data: { root, inner } }: HelperOptions) {
       const render = compiled.get(path) ?? templateOf(templateName(path));
@@ -54,13 +61,22 @@ export function loadTemplates(folder: string, options: TemplateOptions = {}): Te
   function templateOf(name: string): Render {
     const known = compiled.get(name);
     if (known) return known;
-    const file = `views/${name}.hbs`;
-    if (!names.includes(name)) throw new Error(`There is no template ${file}`);
-    const tree = parse(readFileSync(join(folder, `${name}.hbs`), 'utf8'), file);
-    options.rewrite?.(tree, allHelpers);
-    const render = compile(tree, allHelpers, file);
+    const render = names.includes(name) ? compileFile(name) : templateOf(defaultFor(name));
     compiled.set(name, render);
     return render;
+  }
+
+  function defaultFor(name: string): string {
+    const other = name.replace(/^[^/]+/, (own) => options.defaultFolders?.get(own) ?? own);
+    if (!names.includes(other)) throw new Error(`There is no template views/${name}.hbs`);
+    return other;
+  }
+
+  function compileFile(name: string): Render {
+    const file = `views/${name}.hbs`;
+    const tree = parse(readFileSync(join(folder, `${name}.hbs`), 'utf8'), file);
+    options.rewrite?.(tree, allHelpers);
+    return compile(tree, allHelpers, file);
   }
 
   function renderChain([outermost, ...inner]: string[], root: Model): string {
@@ -74,6 +90,7 @@ export function loadTemplates(folder: string, options: TemplateOptions = {}): Te
   return {
     names,
     helpers: allHelpers,
+    renderChain,
     render: (name, model, root) => templateOf(name)(model, { root, inner: [] }),
     renderPage(name, model) {
       const around = frames.filter((frame) => name.startsWith(frame.slice(0, -'_frame'.length)));

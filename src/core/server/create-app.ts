@@ -3,8 +3,10 @@ import fastifyCookie from '@fastify/cookie';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { addAccessControl } from '../auth/access.ts';
 import type { AuthRequest } from '../auth/auth-request.ts';
+import { STAFF_ROLES } from '../auth/owner.ts';
 import { addRouteRules } from '../auth/route-rules.ts';
-import { type Feature, setFeatures } from '../feature.ts';
+import { StartError } from '../errors.ts';
+import { type Feature, rolesOf, setFeatures, templateOptionsOf } from '../feature.ts';
 import { MAX_BODY_BYTES } from '../forms/body.ts';
 import type { Route } from '../http/route.ts';
 import { isUnder } from '../http/urls.ts';
@@ -47,8 +49,8 @@ declare module 'fastify' {
 }
 
 export async function createApp(services: Services, options: AppOptions): Promise<FastifyInstance> {
-  const { features, authRequest, viewsFolder = projectPath('views') } = options;
-  setFeatures(services, features);
+  const { authRequest, viewsFolder = projectPath('views') } = options;
+  const features = setFeatures(services, options.features);
   const prefixes = features.flatMap((feature) => feature.ownerPrefix ?? []);
   const app = Fastify({
     rewriteUrl: prefixRemover(services.config.basePath, prefixes),
@@ -65,7 +67,10 @@ export async function createApp(services: Services, options: AppOptions): Promis
   app.decorate('services', services);
   app.decorate('features', features);
   app.decorate('ownerPrefixes', prefixes);
-  app.decorate('templates', loadTemplates(viewsFolder, options.templates));
+  app.decorate(
+    'templates',
+    loadTemplates(viewsFolder, { ...templateOptionsOf(features), ...options.templates }),
+  );
 
   addDemoGuard(app);
   addRouteRules(app);
@@ -100,14 +105,32 @@ export async function createApp(services: Services, options: AppOptions): Promis
   );
   await addRoutes(app, [...routes, ...pages]);
   await addAssets(app);
+  requireKnownRoles(app);
 
   app.addHook('onReady', async () => {
     await services.currentStore.claim();
-    await openJobs(services, features, { watch: services.config.JOBS, log: app.log });
+    await openJobs(services, { watch: services.config.JOBS, log: app.log }, () => app.templates);
     for (const feature of features) await feature.start?.(services, features);
     if (services.config.JOBS) await services.jobs.startWorking();
   });
   return app;
+}
+
+/** A misspelt role would shut everyone out, and say nothing. */
+function requireKnownRoles({ services, features, servedRoutes }: FastifyInstance): void {
+  const ofSite = new Set(rolesOf(services));
+  const ofOwners = new Set([
+    ...STAFF_ROLES,
+    ...features.flatMap(({ teamRoles = [] }) => teamRoles),
+  ]);
+  for (const { url, config } of servedRoutes) {
+    const named = typeof config?.ownerRoles === 'function' ? [] : (config?.ownerRoles ?? []);
+    const unknown =
+      config?.rule?.roles.flat().find((role) => !ofSite.has(role)) ??
+      named.find((role) => !ofOwners.has(role));
+    if (unknown)
+      throw new StartError(`${url} asks for the role "${unknown}", which no feature adds.`);
+  }
 }
 
 function ofFeature(feature: Feature | undefined, route: Route): Route {

@@ -1,13 +1,23 @@
 import type { FastifyBaseLogger } from 'fastify';
 import { z } from 'zod';
-import type { Feature } from '../feature.ts';
+import { featuresOf, templateOptionsOf } from '../feature.ts';
 import { pruneForms } from '../forms/drafts.ts';
 import { type Job, job, mailJob } from '../jobs/job.ts';
 import { pruneDoneJobs } from '../jobs/records.ts';
-import { openSealedMail, pruneOutbox } from '../mail.ts';
+import { openSealedMail, pruneOutbox, type TemplateMail } from '../mail.ts';
+import { renderMail } from '../pages/mail.ts';
+import { loadTemplates, type Templates } from '../pages/templates.ts';
+import { projectPath } from '../project.ts';
 import type { Services } from '../services.ts';
 import { pruneSessions } from '../sessions/postgres.ts';
 import { pruneRevocations } from '../sessions/revocations.ts';
+
+declare module '../http/route.ts' {
+  interface RouteMeta {
+    /** The jobs that it enqueues, for a route that several features are made of. */
+    jobs?: Job[];
+  }
+}
 
 const coreJobs: Job[] = [
   job('core/clean-up', {
@@ -32,15 +42,25 @@ const coreJobs: Job[] = [
 /** Hands the jobs of core and of the features to the queue, each bound to the services. */
 export function openJobs(
   services: Services,
-  features: Feature[],
   options: { watch: boolean; log: FastifyBaseLogger },
+  templates = templatesOf(services),
 ): Promise<void> {
-  const jobs = [...coreJobs, ...features.flatMap((feature) => feature.jobs ?? [])];
+  const features = featuresOf(services);
+  const ofRoutes = features.flatMap(({ routes }) => routes.flatMap(({ jobs = [] }) => jobs));
+  const jobs = [...coreJobs, ...new Set(ofRoutes), ...features.flatMap(({ jobs = [] }) => jobs)];
+  const render = (mail: TemplateMail) => renderMail(templates(), services.config.PUBLIC_URL, mail);
   return services.jobs.open(
     jobs.map((each) => ({
       ...each,
-      perform: (input, attempt) => each.run({ ...services, ...attempt }, input),
+      perform: (input, attempt) => each.run({ ...services, ...attempt, render }, input),
     })),
     options,
   );
+}
+
+/** For a process that serves no page. */
+function templatesOf(services: Services): () => Templates {
+  const options = { ...templateOptionsOf(featuresOf(services)), lazy: true };
+  const templates = loadTemplates(projectPath('views'), options);
+  return () => templates;
 }

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { Role } from '../auth/roles.ts';
 import type { Database } from '../db/database.ts';
 import { Language } from '../i18n.ts';
 
@@ -8,7 +7,7 @@ export const AuthUser = z.object({
   id: z.string(),
   username: z.string(),
   name: z.string(),
-  roles: z.array(Role),
+  roles: z.array(z.string()),
   emailVerified: z.boolean(),
   language: Language.nullable(),
   timeZone: z.string().nullish(),

@@ -18,7 +18,7 @@ export { withApiTokens } from './api-tokens/api-tokens.ts';
 export { type AccountHooks, findInvitation, type OpenInvitation } from './hooks.ts';
 export { guessCode } from './limits.ts';
 export { mailNotice, mailTo } from './mail/mails.ts';
-export { Code, Confirmation, Email, NewUser, RightsChanges, User } from './schema.ts';
+export { Code, Confirmation, Email, NewUser, RightsChanges, Roles, User } from './schema.ts';
 export { hashOfSecret, newSecret } from './secrets.ts';
 export { finishSignIn, signInBrowser } from './sign-in/browser.ts';
 export { dropHalfSignIns, findHalfSignIn } from './sign-in/half-sign-ins.ts';
@@ -30,6 +30,7 @@ export { withLockedUser } from './users/lock.ts';
 export { addUser, openAccount, registrationOf } from './users/registration.ts';
 export { findUser } from './users/repository.ts';
 export { changeRights, deleteUser, endSignIns, revokeSignIns, takeBack } from './users/rights.ts';
+export { seedDemo } from './users/seed.ts';
 
 export const accounts: Feature = {
   name: 'accounts',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { emailAddress, instant, Language, line, TimeZone, timestamps } from '../../core/index.ts';
 import type { Config } from '../../core/platform.ts';
-import { canonicalEmail, Role, Scope } from '../../core/platform.ts';
+import { canonicalEmail, rolesOf, Scope } from '../../core/platform.ts';
 
 const Status = z.enum(['active', 'locked']);
 
@@ -11,7 +11,7 @@ export const User = z.object({
   email: z.string(),
   emailVerified: z.boolean(),
   name: z.string(),
-  roles: z.array(Role),
+  roles: z.array(z.string()),
   status: Status,
   language: Language.nullable(),
   timeZone: z.string().nullable(),
@@ -109,17 +109,16 @@ export type PasswordChange = z.output<ReturnType<typeof PasswordChange>>;
 
 export const Confirmation = z.object({ password: OwnPassword });
 
-export const RightsChanges = z
-  .object({
-    status: Status,
-    roles: z
-      .array(Role)
-      .max(100)
-      .min(1)
-      .overwrite((roles) => [...new Set(roles)]),
-  })
-  .partial();
-export type RightsChanges = z.output<typeof RightsChanges>;
+export const Roles = (config: Config) =>
+  z
+    .array(z.enum(rolesOf({ config })))
+    .max(100)
+    .min(1)
+    .overwrite((roles) => [...new Set(roles)]);
+
+export const RightsChanges = (config: Config) =>
+  z.object({ status: Status, roles: Roles(config) }).partial();
+export type RightsChanges = z.output<ReturnType<typeof RightsChanges>>;
 
 export const NewUser = (config: Config) =>
   z.object({
@@ -129,7 +128,7 @@ export const NewUser = (config: Config) =>
       (typed) => (typed === '' ? undefined : typed),
       NewPassword(config).optional(),
     ),
-    roles: RightsChanges.shape.roles,
+    roles: Roles(config).optional(),
   });
 export type NewUser = z.output<ReturnType<typeof NewUser>>;
 

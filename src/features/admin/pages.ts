@@ -9,7 +9,7 @@ import {
   repeatable,
   view,
 } from '../../core/index.ts';
-import { Role } from '../../core/platform.ts';
+import { rolesOf } from '../../core/platform.ts';
 import {
   addUser,
   changeRights,
@@ -17,6 +17,7 @@ import {
   endSignIns,
   NewUser,
   RightsChanges,
+  Roles,
 } from '../accounts/index.ts';
 import { listUsers, member, totals } from './repository.ts';
 import { UserQuery } from './schema.ts';
@@ -26,7 +27,7 @@ export const adminModel: ModelHandler = {
   async handler(model, { db, config }) {
     model.hasOutbox = config.DEMO && !config.SMTP_URL;
     model.totals = await totals(db);
-    model.roles = Role.options;
+    model.roles = rolesOf({ config });
   },
 };
 
@@ -72,7 +73,7 @@ export const adminPages: Route[] = [
 
   page('POST', '/admin/users/:id/status', {
     ...userPage,
-    body: RightsChanges.pick({ status: true }).required(),
+    body: (config) => RightsChanges(config).pick({ status: true }).required(),
     async handler(context) {
       const { id, status } = await changeRights(context, context.member.id, context.body);
       return redirect(
@@ -84,7 +85,7 @@ export const adminPages: Route[] = [
 
   page('POST', '/admin/users/:id/roles', {
     ...userPage,
-    body: z.object({ roles: repeatable(RightsChanges.shape.roles.unwrap()) }),
+    body: (config) => z.object({ roles: repeatable(Roles(config)) }),
     async handler(context) {
       const { id } = await changeRights(context, context.member.id, context.body);
       return redirect(`/admin/users/${id}`, 'admin.roles_saved');

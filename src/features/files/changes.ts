@@ -17,6 +17,7 @@ import {
   findFile,
   keepFile,
   lockQuota,
+  ownerOf,
   type Place,
   removeFile,
   usageOf,
@@ -27,26 +28,30 @@ import { storeAt } from './stores/buckets.ts';
 
 type Stored = { id: string };
 
-export function placeOf(
-  { owner }: Context,
+/** The file is its record's owner's, whoever the resolver has let in. */
+export async function placeOf(
+  { db }: Context,
   { collection, field }: FileField,
   { id }: Stored,
-): Place {
-  return { collection, field, ownerId: owner.id, recordId: id };
+): Promise<Place> {
+  const ownerId = await ownerOf(db, collection, id);
+  if (!ownerId) throw notFound();
+  return { collection, field, ownerId, recordId: id };
 }
 
-/** Receives the file, stores it, and only then gives it to the record, which it returns. */
-export async function uploadFile<R extends Stored>(
-  context: Context,
-  spec: FileField<R>,
-  record: R,
-): Promise<R> {
-  const { request, db, config } = context;
-  const place = placeOf(context, spec, record);
-  const checkSize = await sizeRule(context, place);
+/** Gives a file that has been stored to a record, in a transaction. */
+type Keep = (scoped: Context, place: Place) => Promise<void>;
 
+/** Receives the upload `input` and stores it. Unless `work` keeps it, it is removed again. */
+export async function withUpload<T>(
+  context: Context,
+  spec: Place & Pick<FileField, 'picturesOnly'>,
+  input: string,
+  work: (keep: Keep) => Promise<T>,
+): Promise<T> {
+  const { request, db, config } = context;
   await using bytes = await openScratchFile();
-  const { name, ...facts } = await receive(request, bytes, checkSize);
+  const { name, ...facts } = await receive(request, bytes, await sizeRule(context, spec), input);
   if (spec.picturesOnly && !PICTURE_TYPES.includes(facts.type))
     throw new Problem(415, 'files.unsupported_media_type');
 
@@ -57,22 +62,52 @@ export async function uploadFile<R extends Stored>(
   return await whileArriving(db, { ...facts, name: name || spec.field, bucket }, async (file) => {
     await (await storeAt(context, bucket)).write(file, bytes);
     requireCaller(context);
-    return commitIfAllowed(context, async (scoped) => {
-      await requireUnchanged(scoped, place, await requireRecord(scoped, spec));
+    return work(async (scoped, place) => {
       // The owner's uploads end one at a time, on every instance, so the quota is exact.
       await lockQuota(scoped.db, place.ownerId);
       (await sizeRule(scoped, place))(file.size);
       await keepFile(scoped.db, place, file);
-      return requireRecord(scoped, spec);
     });
   });
 }
 
+/** Receives the file, stores it, and only then gives it to the record, which it returns. */
+export async function uploadFile<R extends Stored>(
+  context: Context,
+  spec: FileField<R>,
+  record: R,
+): Promise<R> {
+  const place = await placeOf(context, spec, record);
+  return withUpload(context, { ...place, picturesOnly: spec.picturesOnly }, 'file', (keep) =>
+    commitIfAllowed(context, async (scoped) => {
+      await asWrite(scoped, spec, place, async () => {
+        await requireUnchanged(scoped, place, await requireRecord(scoped, spec));
+        await keep(scoped, place);
+      });
+      return requireRecord(scoped, spec);
+    }),
+  );
+}
+
 /** Runs in a transaction. */
 export async function deleteFile(context: Context, spec: FileField, record: Stored): Promise<void> {
-  const place = placeOf(context, spec, record);
+  const place = await placeOf(context, spec, record);
   await requireUnchanged(context, place, record);
-  await removeFile(context.db, place);
+  if (await findFile(context.db, place))
+    await asWrite(context, spec, place, () => removeFile(context.db, place));
+}
+
+/** A table with rules of its own applies them, and announces the change itself. */
+async function asWrite(
+  context: Context,
+  { write }: FileField,
+  place: Place,
+  change: () => Promise<void>,
+) {
+  const { ownerId, collection, recordId: id } = place;
+  if (write) return write(context, id, change);
+  await change();
+  context.db.announce({ ownerId, collection, action: 'updated', id });
 }
 
 /** The file that is replaced frees its room, and a smaller one fits even above the quota. */

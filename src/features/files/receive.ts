@@ -13,17 +13,22 @@ export async function receive(
   request: FastifyRequest,
   file: FileHandle,
   checkSize: (bytes: number) => void,
+  input: string,
 ): Promise<FileFacts> {
   const query = validate(UploadQuery, request.query);
   const hash = createHash('sha256');
-  const declared = await receiveUpload(request, {
-    checkSize,
-    write(chunk) {
-      hash.update(chunk);
-      noteSpent(chunk);
-      return file.appendFile(chunk);
+  const declared = await receiveUpload(
+    request,
+    {
+      checkSize,
+      write(chunk) {
+        hash.update(chunk);
+        noteSpent(chunk);
+        return file.appendFile(chunk);
+      },
     },
-  });
+    input,
+  );
   const { size } = await file.stat();
   // That is how a browser sends a file input that was left empty.
   if (declared.name === '' && size === 0) throw invalidField('file', 'files.none_chosen');

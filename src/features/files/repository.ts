@@ -13,6 +13,7 @@ export interface Place extends Pick<FileField, 'collection' | 'field'> {
 type Time = 'now()' | 'updated_at';
 
 const AT_PLACE = 'record_id = :recordId and collection = :table and field = :column';
+const Owned = z.object({ ownerId: z.string() });
 const Usage = z.object({ used: z.number(), here: z.number() });
 
 function inSql({ collection, field, ...ids }: Place) {
@@ -21,6 +22,15 @@ function inSql({ collection, field, ...ids }: Place) {
 
 export function findFile(db: Database, place: Place): Promise<StoredFile | null> {
   return db.query.single(StoredFile, `select * from stored_files where ${AT_PLACE}`, inSql(place));
+}
+
+export async function ownerOf(
+  db: Database,
+  collection: string,
+  id: string,
+): Promise<string | undefined> {
+  const sql = `select owner_id from "${collection.replaceAll('-', '_')}" where id = :id`;
+  return (await db.query.single(Owned, sql, { id }))?.ownerId;
 }
 
 /** Empty where there is no file. */
@@ -48,12 +58,11 @@ export function lockQuota(db: Database, ownerId: string): Promise<void> {
 }
 
 /** Runs in a transaction. Puts a file that has been stored in the place of the one that was there. */
-export async function keepFile(db: Database, place: Place, file: StoredFile): Promise<void> {
-  await placeFile(db, place, file, 'now()');
-  announce(db, place);
+export function keepFile(db: Database, place: Place, file: StoredFile): Promise<void> {
+  return placeFile(db, place, file, 'now()');
 }
 
-/** An import sets its records' times itself, and announces them all at once. */
+/** An import sets its records' times itself. */
 export function keepImportedFile(db: Database, place: Place, file: StoredFile): Promise<void> {
   return placeFile(db, place, file, 'updated_at');
 }
@@ -72,7 +81,7 @@ async function placeFile(db: Database, place: Place, file: StoredFile, time: Tim
 }
 
 export async function removeFile(db: Database, place: Place): Promise<void> {
-  if (await describe(db, place, null, 'now()')) announce(db, place);
+  await describe(db, place, null, 'now()');
 }
 
 // At null, the column's trigger drops the file.
@@ -86,8 +95,4 @@ function describe(
   const sql = `update "${table}" set "${column}" = :description, updated_at = ${time}
     where id = :recordId and "${column}" is distinct from :description`;
   return db.query.execute(sql, { ...ids, description });
-}
-
-function announce(db: Database, { ownerId, collection, recordId }: Place): void {
-  db.announce({ ownerId, collection, action: 'updated', id: recordId });
 }

@@ -1,13 +1,15 @@
 import {
+  type Context,
   invalidField,
   notFound,
   Problem,
   page,
+  type Responder,
   type Route,
   redirect,
   route,
 } from '../../core/index.ts';
-import { checkAccessIfStale, showFormAgain } from '../../core/platform.ts';
+import { checkAccessIfStale, databaseProblem, showFormAgain } from '../../core/platform.ts';
 import { deleteFile, placeOf, uploadFile } from './changes.ts';
 import { download } from './download.ts';
 import { ANY_BYTES, PICTURE_TYPES } from './media-types.ts';
@@ -19,8 +21,12 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
   const { collection, field, record, picturesOnly } = spec;
   const path = `/${collection}/:id/${field}`;
   const what = `the ${field} of one of the ${collection}`;
-  const showRefusal = (shown: R, error: unknown) =>
-    showFormAgain(spec.page.template, { [spec.page.as]: shown }, besideField(field, error));
+  async function showRefusal(context: Context, shown: R, error: unknown): Promise<Responder> {
+    const { page } = spec;
+    const problem = besideField(field, error);
+    const model = 'as' in page ? { [page.as]: shown } : await page.load(context, shown.id);
+    return showFormAgain(page.template, model, problem);
+  }
 
   return [
     route('PUT', `/api${path}`, {
@@ -39,7 +45,7 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
       ranges: true,
       resolve: { record },
       async handler(context) {
-        const file = await findFile(context.db, placeOf(context, spec, context.record));
+        const file = await findFile(context.db, await placeOf(context, spec, context.record));
         if (!file) throw notFound();
         return download(context, file);
       },
@@ -64,7 +70,7 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
           return redirect(`/${collection}/${record.id}`, 'files.saved');
         } catch (error) {
           await checkAccessIfStale(request);
-          return showRefusal((await spec.record(context)) ?? record, error);
+          return showRefusal(context, (await spec.record(context)) ?? record, error);
         }
       },
     }),
@@ -74,9 +80,10 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
       resolve: { record },
       async handler(context) {
         try {
-          await deleteFile(context, spec, context.record);
+          // A rule may refuse it after it is done.
+          await context.db.atomically((db) => deleteFile({ ...context, db }, spec, context.record));
         } catch (error) {
-          return showRefusal(context.record, error);
+          return showRefusal(context, context.record, error);
         }
         return redirect(`/${collection}/${context.record.id}`, 'files.removed');
       },
@@ -85,7 +92,8 @@ export function fileRoutes<R extends { id: string }>(spec: FileField<R>): Route[
 }
 
 /** Throws what is not about the file. */
-function besideField(field: string, error: unknown): Problem {
+export function besideField(field: string, thrown: unknown): Problem {
+  const error = databaseProblem(thrown) ?? thrown;
   if (!(error instanceof Problem && [400, 409, 412, 413, 415, 422].includes(error.status)))
     throw error;
   const { status, key, details } = error;

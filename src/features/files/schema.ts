@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Resolver } from '../../core/index.ts';
+import type { Context, Model, Resolver } from '../../core/index.ts';
 import { line, link } from '../../core/index.ts';
 
 /** A file as its record shows it, from a column that was given to `keep_files`. */
@@ -22,8 +22,13 @@ export interface FileField<R extends { id: string } = { id: string }> {
   /** Finds the record, and so decides who may have the file. */
   record: Resolver<R>;
   schema: z.ZodType<R>;
-  /** The record's page, which is shown again when a file is refused, and its name for the record. */
-  page: { template: string; as: string };
+  /** The record's page, which is shown again when a file is refused, and its name for the record, or its whole model. */
+  page: { template: string } & (
+    | { as: string }
+    | { load(context: Context, id: string): Promise<Model> }
+  );
+  /** Runs a change of the file as a write of its record, for a table that has rules of its own. */
+  write?(context: Context, id: string, change: () => Promise<void>): Promise<void>;
   /** Takes only PNG, JPEG, GIF and WebP. */
   picturesOnly?: boolean;
 }

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { ImportRun } from '../../collections/index.ts';
 import type { Services } from '../../core/index.ts';
 import { Problem } from '../../core/index.ts';
-import { openScratchFile, requireCaller } from '../../core/platform.ts';
+import { MAX_UPLOAD_BYTES, openScratchFile } from '../../core/platform.ts';
 import { whileArriving } from './lifetime.ts';
 import { PICTURE_TYPES, SIGNATURE_BYTES, typeOf } from './media-types.ts';
 import { cleanName } from './names.ts';
@@ -17,6 +17,10 @@ const withFiles = new WeakSet<ImportRun>();
 const typeOfBytes = (bytes: Buffer): string => typeOf(bytes.subarray(0, SIGNATURE_BYTES), '');
 
 export const isPicture = (bytes: Buffer): boolean => PICTURE_TYPES.includes(typeOfBytes(bytes));
+
+/** Of an export that holds all of an owner's files, in base64 and with its lines folded. */
+export const maxExportBytes = ({ config }: Pick<Services, 'config'>): number =>
+  MAX_UPLOAD_BYTES + Math.ceil(1.4 * settingsOf(config).FILES_QUOTA_MB * MB);
 
 /** Gives records the attachments of rows of an import's batch. One that has no room is a warning. */
 export async function attachImported(
@@ -55,7 +59,7 @@ export async function attachImported(
       await (await storeAt({ ...context, db: outside }, bucket)).write(file, scratch);
       await keepImportedFile(context.db, { ...spec, ownerId, recordId }, file);
     });
-    requireCaller(context);
+    run.signal.throwIfAborted();
   }
 }
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { Problem } from '../../core/index.ts';
+import { languageOf, Problem, translatorFor } from '../../core/index.ts';
 import type { Change, Listener } from '../../core/platform.ts';
 import { checkAccessAgain, SESSIONS } from '../../core/platform.ts';
 
@@ -28,6 +28,20 @@ function countStreams({ server, auth }: FastifyRequest): number {
   return server.services.events.countListeners(auth?.user.id ?? '');
 }
 
+/** A feature may keep the changes of some records from some members. */
+async function audible(request: FastifyRequest, changes: Change[]): Promise<Change[]> {
+  const { server, auth, owner } = request;
+  if (!auth || !owner) return [];
+  const t = translatorFor(languageOf(request));
+  const heard: Change[] = [];
+  for (const change of changes) {
+    const { mayHear } = server.features.find(({ name }) => name === change.collection) ?? {};
+    if (!mayHear || (await mayHear({ ...server.services, user: auth.user, owner, t }, change)))
+      heard.push(change);
+  }
+  return heard;
+}
+
 /** Sends the owner's changes for as long as the caller may see them. Returns the way to stop. */
 export function feed(request: FastifyRequest, outlet: Outlet): () => void {
   const { events } = request.server.services;
@@ -52,7 +66,8 @@ export function feed(request: FastifyRequest, outlet: Outlet): () => void {
       checkAgain = false;
       const changes = waiting.splice(0);
       await checkAccessAgain(request);
-      for (const { ownerId: _, ...change } of open ? changes : [])
+      const heard = await audible(request, changes);
+      for (const { ownerId: _, ...change } of open ? heard : [])
         outlet.send(JSON.stringify(change));
       if (outlet.backlog() > MAX_BACKLOG_BYTES) return stop();
     }

@@ -4,6 +4,7 @@ import { languageOf, notFound, Problem, translatorFor } from '../../core/index.t
 import {
   type Endpoint,
   fillPath,
+  hasOwnerRole,
   linkTo,
   ProblemBody,
   problemBody,
@@ -89,7 +90,10 @@ function failure(problem: ProblemBody): Outcome {
   return { ok: false, status: problem.status, message: message.filter(Boolean).join(' ') };
 }
 
-/** Below an owner's prefix, only what is served there. */
+/** Only what is served for this owner. An outsider is not even told of the rest. */
 export function endpointsFor({ server, owner }: FastifyRequest): Endpoint[] {
-  return server.endpoints.filter(({ anyOwner }) => anyOwner || !owner?.path);
+  if (!owner?.path) return server.endpoints.filter(({ teamOnly }) => !teamOnly);
+  return server.endpoints.filter(
+    ({ anyOwner, ownerRoles }) => anyOwner && hasOwnerRole(owner, ownerRoles),
+  );
 }

@@ -1,6 +1,6 @@
 import type { Feature } from '../../core/index.ts';
 import { Problem, route } from '../../core/index.ts';
-import { inQueue, Semaphore, tooMuchAtOnce } from '../../core/platform.ts';
+import { ANY_ROLE, inQueue, Semaphore, tooMuchAtOnce } from '../../core/platform.ts';
 
 // A message may be a batch of a hundred calls, whose answers are all in memory together.
 const messages = new Semaphore({ running: 2, waiting: 100, refusal: tooMuchAtOnce });
@@ -15,6 +15,7 @@ export const mcp: Feature = {
       lane: 'none',
       // Each tool goes through its own route, which is where a `read` token is refused.
       readOnly: true,
+      ownerRoles: ANY_ROLE,
       async handler({ request, config }) {
         if (request.auth?.via !== 'bearer') throw new Problem(401, 'mcp.bearer_only');
         // The specification asks for this, against DNS rebinding.

@@ -1,16 +1,22 @@
 import type { Context, Resolver } from '../../core/index.ts';
 import { notFound, Problem } from '../../core/index.ts';
 import type { OwnerPrefix } from '../../core/platform.ts';
-import { checkAccessIfStale } from '../../core/platform.ts';
+import { checkAccessIfStale, STAFF_ROLES } from '../../core/platform.ts';
 import { withLockedUser } from '../accounts/index.ts';
 import { findAsOwner } from './owner-lookup.ts';
-import { findBySlug, findTeam, lockTeam } from './repository.ts';
+import { findBySlug, findTeam, listTeams, lockTeam } from './repository.ts';
 import type { Team } from './schema.ts';
 
 export const teamPrefix: OwnerPrefix = {
   path: '/t',
   managedAt: '/teams',
   find: ({ db }, user, slug) => findAsOwner(db, user.id, slug),
+  async byId({ db }, id) {
+    const found = await db.prisma.team.findUnique({ where: { id } });
+    return found && { ...found, key: found.slug };
+  },
+  keysOf: async ({ db }, userId) =>
+    (await listTeams(db, userId, { limit: 2 })).items.map(({ slug }) => slug),
 };
 
 /** The home page of a team's records. */
@@ -24,6 +30,13 @@ export const team: Resolver<Team> = ({ db, user, params }) =>
 export const ownedTeam: Resolver<Team> = async (context) => {
   const found = await team(context);
   if (found) requireOwner(found);
+  return found;
+};
+
+/** The same, but 403 for an outsider, who sees nothing of the other members. */
+export const staffedTeam: Resolver<Team> = async (context) => {
+  const found = await team(context);
+  if (found && !STAFF_ROLES.includes(found.role)) throw new Problem(403, 'core.forbidden');
   return found;
 };
 

@@ -1,13 +1,14 @@
+import { STAFF_ROLES } from '../../core/platform.ts';
 import type { AccountHooks } from '../accounts/index.ts';
 import { findOffer, pageFor, takeOffer } from './accepting.ts';
 import { homeOf } from './access.ts';
 import { addDemoTeam } from './demo.ts';
 import { removeMember } from './membership.ts';
 import { lockTeam } from './repository.ts';
-import { TeamRole } from './schema.ts';
+import { roleLabel } from './roles.ts';
 
 export const accountHooks: AccountHooks = {
-  activityWords: Object.fromEntries(TeamRole.options.map((role) => [role, `teams.roles.${role}`])),
+  activityWords: Object.fromEntries(STAFF_ROLES.map((role) => [role, roleLabel(role)])),
 
   async findInvitation({ db }, token) {
     const offer = await findOffer(db, token);

@@ -1,6 +1,5 @@
 import type { Services } from '../../core/index.ts';
 import { logActivity } from '../accounts/index.ts';
-import type { TeamRole } from './schema.ts';
 
 export interface Membership {
   teamId: string;
@@ -12,7 +11,7 @@ export async function logInTeam(
   scoped: Services,
   key: string,
   { teamId, userId }: Membership,
-  role?: TeamRole,
+  role?: string,
   about?: string,
 ): Promise<void> {
   const { slug } = await scoped.db.prisma.team.findUniqueOrThrow({ where: { id: teamId } });

@@ -1,5 +1,5 @@
 import { PageQuery, pageOf, type Route, route } from '../../core/index.ts';
-import { ownedTeam, team } from './access.ts';
+import { ownedTeam, staffedTeam, team } from './access.ts';
 import { changeRole, dismiss, listMembers, member } from './members.ts';
 import { listTeams } from './repository.ts';
 import { Member, NewTeam, RoleChange, Team, TeamChanges } from './schema.ts';
@@ -48,7 +48,8 @@ export const teamApi: Route[] = [
 
   route('GET', '/api/teams/:slug/members', {
     summary: "List a team's members",
-    resolve: { team },
+    errors: [403],
+    resolve: { team: staffedTeam },
     query: PageQuery,
     response: pageOf(Member),
     handler: ({ db, team, query }) => listMembers(db, team.id, query),

@@ -36,7 +36,7 @@ export const invitationPages: Route[] = [
   page('POST', '/teams/:slug/invitations', {
     form: INVITATIONS,
     resolve: { team: ownedTeam, invitations, canMail },
-    body: NewInvitation.extend({ mail: checkbox }),
+    body: (config) => NewInvitation(config).extend({ mail: checkbox }),
     async handler(context) {
       const { team, body, canMail } = context;
       const created = { ...(await invite(context, team, body)), mailed: canMail && body.mail };

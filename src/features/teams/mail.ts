@@ -12,6 +12,7 @@ import {
 import { networkOf } from '../../core/platform.ts';
 import { hashOfSecret, mailTo, newSecret } from '../accounts/index.ts';
 import { OFFERS, Offer, pageFor } from './accepting.ts';
+import { roleLabel } from './roles.ts';
 
 // Counted apart from the account's own links, so that inviting uses up nobody's password resets.
 const MAILS_BY_ADDRESS: Limit = { name: 'invitation-address', attempts: 20, minutes: 60 };
@@ -37,7 +38,7 @@ export const invitationMail = mailJob('teams/invitation', {
     return mailTo(offer.email, input.language, 'teams.mail', {
       team: offer.teamName,
       sender: offer.senderName,
-      role: translatorFor(input.language)(`teams.roles.${offer.role}`),
+      role: translatorFor(input.language)(roleLabel(offer.role)),
       until: formatDate(offer.expiresAt, input.language, true, input.timeZone),
       link: urlTo(context, pageFor(token)),
     });

@@ -1,15 +1,15 @@
 import type { Context, Database, Page, PageQuery, Resolver } from '../../core/index.ts';
 import { byId, notFound, requireCurrent } from '../../core/index.ts';
-import { asMember, asOwner, team } from './access.ts';
+import { asMember, asOwner, staffedTeam, team } from './access.ts';
 import { logInTeam } from './activity.ts';
 import { removeMember, setRole } from './membership.ts';
-import { Member, type Team, type TeamRole } from './schema.ts';
+import { Member, type Team } from './schema.ts';
 
 const MEMBERS = `select id, name collate "und-x-icu" as name, username, role
   from team_roles join users on id = user_id where team_id = :teamId`;
 
 export const member: Resolver<Member> = byId(async (context, id) => {
-  const found = await team(context);
+  const found = await (id === context.user.id ? team : staffedTeam)(context);
   return found && findMember(context.db, found.id, id);
 });
 
@@ -21,7 +21,7 @@ export function changeRole(
   context: Context,
   team: Team,
   userId: string,
-  role: TeamRole,
+  role: string,
 ): Promise<Member> {
   return asOwner(context, team, async (scoped) => {
     const before = await requireMember(scoped, team.id, userId);

@@ -3,12 +3,11 @@ import { Problem } from '../../core/index.ts';
 import { SESSIONS } from '../../core/platform.ts';
 import { logInTeam, type Membership } from './activity.ts';
 import { dropInvitationsTo } from './repository.ts';
-import type { TeamRole } from './schema.ts';
 
 // Every change of a membership is one of these three, and is made under the team's lock.
 
 /** Someone who belongs already gets the role, unless they are the last owner. */
-export async function addMember(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
+export async function addMember(scoped: Services, who: Membership, role: string): Promise<void> {
   const added = await scoped.db.query.execute(
     `with added as (
        insert into owner_members (owner_id, user_id) values (:teamId, :userId)
@@ -20,7 +19,7 @@ export async function addMember(scoped: Services, who: Membership, role: TeamRol
   else if (!(await isLastOwner(scoped.db, who))) await setRole(scoped, who, role);
 }
 
-export async function setRole(scoped: Services, who: Membership, role: TeamRole): Promise<void> {
+export async function setRole(scoped: Services, who: Membership, role: string): Promise<void> {
   const { db } = scoped;
   if (role !== 'owner') await giveUpOwnership(db, who);
   await dropOwnInvitations(db, who);

@@ -5,6 +5,7 @@ import type { Database } from '../../core/index.ts';
 const AsOwner = z.object({
   id: z.string(),
   name: z.string(),
+  role: z.string(),
   canWrite: z.boolean(),
   timeZone: z.string().nullable(),
 });
@@ -12,7 +13,7 @@ type AsOwner = z.output<typeof AsOwner>;
 const Answer = AsOwner.extend({ place: z.int() });
 
 // Inside a subquery the lists' length is hidden, so Postgres keeps one plan for all of them.
-const SQL = `select place, id, name, time_zone, role <> 'viewer' as can_write
+const SQL = `select place, id, name, time_zone, role, role in ('owner', 'editor') as can_write
   from unnest((select :userIds::uuid[]), (select :slugs::text[]))
     with ordinality as asked (user_id, slug, place),
   lateral (

@@ -13,7 +13,8 @@ import {
   validate,
   view,
 } from '../../core/index.ts';
-import { ownedTeam, team } from './access.ts';
+import { STAFF_ROLES } from '../../core/platform.ts';
+import { ownedTeam, staffedTeam, team } from './access.ts';
 import { changeRole, dismiss, listMembers, member } from './members.ts';
 import { listTeams } from './repository.ts';
 import { type Member, NewTeam, RoleChange, type Team, TeamChanges } from './schema.ts';
@@ -24,6 +25,7 @@ const teams: Resolver<Page<Team>> = ({ db, user, request }) =>
 
 const members: Resolver<Page<Member>> = async (context) => {
   const found = await team(context);
+  if (found && !STAFF_ROLES.includes(found.role)) return { items: [], nextCursor: null };
   return found && listMembers(context.db, found.id, validate(PageQuery, context.request.query));
 };
 
@@ -78,7 +80,7 @@ export const teamPages: Route[] = [
   }),
 
   page('GET', '/teams/:slug/members', {
-    resolve: { team, members },
+    resolve: { team: staffedTeam, members },
     handler: ({ team, members }) => view('teams/_team/members', { team, members }),
   }),
 

@@ -1,17 +1,19 @@
 import { z } from 'zod';
 import { instant, line, TimeZone } from '../../core/index.ts';
+import type { Config } from '../../core/platform.ts';
 import { Email } from '../accounts/index.ts';
+import { TeamRole } from './roles.ts';
 import { ChosenSlug } from './slug.ts';
 
-export const TeamRole = z.enum(['owner', 'editor', 'viewer']);
-export type TeamRole = z.output<typeof TeamRole>;
+// A stored role may be that of a feature which has been removed.
+const StoredRole = z.string().meta({ examples: ['editor'] });
 
 /** A team as one of its members sees it, so with their role. */
 export const Team = z.object({
   id: z.string(),
   name: z.string(),
   slug: z.string(),
-  role: TeamRole,
+  role: StoredRole,
   timeZone: z.string().nullable(),
   createdAt: instant,
 });
@@ -32,26 +34,27 @@ export const Member = z.object({
   id: z.string().describe("The user's id"),
   name: z.string(),
   username: z.string(),
-  role: TeamRole,
+  role: StoredRole,
 });
 export type Member = z.output<typeof Member>;
 
-export const RoleChange = z.object({ role: TeamRole });
+export const RoleChange = (config: Config) => z.object({ role: TeamRole(config) });
 
 export const Invitation = z.object({
   id: z.string(),
   email: z.string(),
-  role: TeamRole,
+  role: StoredRole,
   expiresAt: instant,
 });
 export type Invitation = z.output<typeof Invitation>;
 
-export const NewInvitation = z.object({
-  email: Email,
-  role: TeamRole,
-  mail: z.boolean().default(true).describe('False sends no mail: you pass `url` on yourself'),
-});
-export type NewInvitation = z.output<typeof NewInvitation>;
+export const NewInvitation = (config: Config) =>
+  z.object({
+    email: Email,
+    role: TeamRole(config),
+    mail: z.boolean().default(true).describe('False sends no mail: you pass `url` on yourself'),
+  });
+export type NewInvitation = z.output<ReturnType<typeof NewInvitation>>;
 
 export const InvitationToken = z.object({
   token: z

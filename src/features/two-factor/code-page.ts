@@ -29,9 +29,7 @@ export const codePage: Route[] = [
     resolve: { owed, loginPath },
     query: Next,
     body: TypedCode,
-    async handler(context) {
-      await finishSignIn(context, context.body.code);
-      return redirect(context.query.next);
-    },
+    handler: async (context) =>
+      redirect(await finishSignIn(context, context.body.code, context.query.next)),
   }),
 ];

@@ -1,8 +1,15 @@
 import { parse as parseAll } from 'csv-parse/sync';
-import { unguarded } from './csv-cells.ts';
+import { isErrorCell, NUMBER_MARK, textOfCell } from './csv-cells.ts';
 import { LENIENT, readRows } from './csv-rows.ts';
 import { type DayOrder, dayOrderOf } from './dates.ts';
-import type { Entries, Entry, Remark } from './entry.ts';
+import {
+  type Entries,
+  type Entry,
+  listed,
+  MAX_RECORDS,
+  type Remark,
+  tooManyRecords,
+} from './entry.ts';
 import { nameOf } from './names.ts';
 import type { TextFile } from './text-file.ts';
 
@@ -14,6 +21,8 @@ export interface Row {
   /** The cells that are not empty. */
   all(column: Columns): string[];
   first(column: Columns): string;
+  /** Whether a workbook has stored that cell as a number. */
+  isNumber(index: number): boolean;
 }
 
 export interface Table {
@@ -33,8 +42,34 @@ const MAX_COLUMNS = 1000;
 // Of all the rows that are tried as the header, for each delimiter.
 const MAX_CELLS_TRIED = 3000;
 
+const HAS_CONTENT = /[\p{L}\p{N}\p{So}]/u;
+
+/** Refuses a file of too many rows before any is parsed, by counting the lines that end outside quotes. */
+async function requireFewRows(file: TextFile, names: string[]): Promise<void> {
+  const header = names.join('');
+  let [rows, isQuoted, line, isBelowHeader] = [0, false, '', false];
+  for await (const piece of file.text()) {
+    for (const [n, part] of piece.split('\n').entries()) {
+      if (n > 0 && !isQuoted) {
+        if (!isBelowHeader)
+          isBelowHeader = nameOf(line).length > 0 && header.startsWith(nameOf(line));
+        else if (HAS_CONTENT.test(line)) rows++;
+        line = '';
+      }
+      for (let at = part.indexOf('"'); at >= 0; at = part.indexOf('"', at + 1))
+        isQuoted = !isQuoted;
+      if (line.length < 200) line += part;
+    }
+    if (rows > MAX_RECORDS) throw tooManyRecords();
+  }
+  if (rows === MAX_RECORDS && HAS_CONTENT.test(line)) throw tooManyRecords();
+}
+
 /** Finds the delimiter and the header: the early row that `score` likes best. Null if none scores. */
-export function openTable(file: TextFile, score: (names: string[]) => number): Table | null {
+export function openTable(
+  file: TextFile,
+  score: (names: string[], headers: string[]) => number,
+): Table | null {
   const head = file.head.replace(/\r+\n?/g, '\n');
   const [best] = [',', ';', '\t', '|']
     .flatMap((delimiter) => {
@@ -51,9 +86,10 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
       };
       return parseAll(head.slice(0, 32_768), options)
         .filter(isTried)
-        .map((headers) => {
+        .map((written) => {
+          const headers = written.map(textOfCell);
           const names = headers.map(nameOf);
-          return { delimiter, headers, names, score: score(names) };
+          return { delimiter, headers, names, score: score(names, headers) };
         });
     })
     .sort((a, b) => b.score - a.score);
@@ -64,15 +100,21 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
   const isHeader = (cells: string[]) =>
     cells.length === names.length && cells.every((cell, n) => nameOf(cell) === names[n]);
 
-  async function* rows(): AsyncGenerator<string[] | Remark> {
-    let belowHeader = false;
+  let counted: Promise<void> | undefined;
+
+  /** Each as it is written, with its number. */
+  async function* rows(): AsyncGenerator<{ line: number; cells: string[]; broken?: Remark }> {
+    counted ??= requireFewRows(file, names);
+    await counted;
+    let [line, belowHeader] = [0, false];
     for await (const cells of readRows(file, { delimiter, ltrim })) {
-      if (!Array.isArray(cells)) yield cells;
+      line++;
+      if (!Array.isArray(cells)) yield { line, cells: [], broken: cells };
       else if (isHeader(cells)) belowHeader = true;
-      else if (!belowHeader || !cells.some((cell) => /[\p{L}\p{N}\p{So}]/u.test(cell))) continue;
+      else if (!belowHeader || !cells.some((cell) => HAS_CONTENT.test(cell))) continue;
       else if (cells.slice(names.length).some((cell) => cell.trim()))
-        yield { key: 'core.import.extra_cells' };
-      else yield cells.map(unguarded);
+        yield { line, cells, broken: { key: 'core.import.extra_cells' } };
+      else yield { line, cells };
     }
   }
 
@@ -84,9 +126,18 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
     return found;
   }
 
-  function toRow(cells: string[]): Row {
+  function toRow(written: string[]): Row {
+    const cells = written.map(textOfCell);
     const all = (column: Columns) => indexesOf(column).flatMap((index) => cells[index] || []);
-    return { cells, all, first: (column) => all(column)[0] ?? '' };
+    const isNumber = (index: number) => written[index]?.[0] === NUMBER_MARK;
+    return { cells, all, isNumber, first: (column) => all(column)[0] ?? '' };
+  }
+
+  function withErrors(entry: Entry, written: string[]): Entry {
+    const places = headers.flatMap((_, n) => (isErrorCell(written[n] ?? '') ? n : []));
+    const values = listed(places.map((n) => `${headers[n]}: ${written[n]}`));
+    const warnings = [...(entry.warnings ?? []), { key: 'core.import.error_cells', values }];
+    return { ...entry, warnings, emptied: places.map((n) => headers[n] ?? '') };
   }
 
   return {
@@ -94,15 +145,17 @@ export function openTable(file: TextFile, score: (names: string[]) => number): T
     headers,
     names,
     async *entries(toEntry) {
-      for await (const row of rows())
-        yield Array.isArray(row) ? toEntry(toRow(row)) : { fields: {}, broken: row };
+      for await (const { line, cells, broken } of rows()) {
+        const row = toRow(cells);
+        const entry = broken ? { fields: {}, broken } : toEntry(row);
+        const whole = cells.some(isErrorCell) ? withErrors(entry, cells) : entry;
+        yield { ...whole, line, source: { headers, cells: row.cells } };
+      }
     },
     async dayOrder(column) {
       const seen = new Set<DayOrder>();
-      for await (const row of indexesOf(column).length ? rows() : []) {
-        if (Array.isArray(row))
-          for (const cell of toRow(row).all(column)) seen.add(dayOrderOf(cell));
-      }
+      for await (const { cells } of indexesOf(column).length ? rows() : [])
+        for (const cell of toRow(cells).all(column)) seen.add(dayOrderOf(cell));
       seen.delete('unknown');
       return (seen.size === 1 && [...seen][0]) || 'unknown';
     },

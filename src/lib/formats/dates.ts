@@ -28,7 +28,8 @@ export function dayOrderOf(text: string): DayOrder {
   return Number(first) > 12 ? 'day-first' : 'month-first';
 }
 
-export function readDay(written: string, fileOrder: DayOrder = 'unknown'): ReadDay {
+/** A year of two digits is the latest that is at most `yearsAhead` from now. */
+export function readDay(written: string, fileOrder: DayOrder = 'unknown', yearsAhead = 0): ReadDay {
   const text = written.trim();
   if (NO_DATE.test(text)) return {};
   const remark = (key: string): Remark => ({ key, values: { value: quoted(text) } });
@@ -37,7 +38,7 @@ export function readDay(written: string, fileOrder: DayOrder = 'unknown'): ReadD
 
   const [year = '', month = '', day = ''] = parts;
   const monthDay = `${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
-  const fullYear = year.length === 2 && year !== '--' ? latestYearEndingIn(year) : year;
+  const fullYear = year.length === 2 && year !== '--' ? latestYearEndingIn(year, yearsAhead) : year;
   const hasYear = /^(?!0000)\d+$/.test(fullYear);
   if (!Day.safeParse(`${hasYear ? fullYear : 2000}-${monthDay}`).success) {
     return { warning: remark('core.import.bad_date') };
@@ -69,9 +70,36 @@ function partsOf(text: string, fileOrder: DayOrder): (string | undefined)[] | nu
   return day?.length === 4 ? [day, String(month), namedYear] : [namedYear, String(month), day];
 }
 
-function latestYearEndingIn(digits: string): string {
-  const now = new Date().getUTCFullYear();
-  return String(now - ((now - Number(digits)) % 100));
+function latestYearEndingIn(digits: string, yearsAhead: number): string {
+  const last = new Date().getUTCFullYear() + yearsAhead;
+  return String(last - ((last - Number(digits)) % 100));
+}
+
+/** The time of day in a written date, as `HH:MM:SS`, and its offset if it names one. Null if that cannot be read. */
+export function readClock(text: string): { time: string; offset?: string } | null {
+  const [
+    written,
+    hours = '0',
+    minutes = '0',
+    seconds = '0',
+    half,
+    zoneHours,
+    zoneMinutes = '00',
+    zoneName,
+  ] = TIME.exec(text.slice(0, 100)) ?? [];
+  // An abbreviation such as CST stands for several zones.
+  if (zoneName && !/^uhr$/i.test(zoneName)) return null;
+  if (!written && /\d\s*(:|h\s*\d|[ap]\.?m\b|uhr)|\d{4},?\s+\d/i.test(text.slice(0, 100)))
+    return null;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  const parts = [hour, Number(minutes), Math.floor(Number(seconds))];
+  if (hour > 23 || parts.some((part) => part > 59)) return null;
+  const offset = zoneHours
+    ? `${zoneHours}:${zoneMinutes}`
+    : /Z|UTC|GMT/i.test(written ?? '')
+      ? 'Z'
+      : undefined;
+  return { time: parts.map((part) => String(part).padStart(2, '0')).join(':'), offset };
 }
 
 /** An entry's two times, from Unix time in any unit or a written date. With no zone it is UTC. */
@@ -125,11 +153,11 @@ function atTime(day: string, text: string): number {
   );
 }
 
-/** A spreadsheet counts days from 1900, and takes that for a leap year. */
+/** A spreadsheet counts days from 1900, and takes that for a leap year. Its times name no zone. */
 export function fromSerial(days: number): string | undefined {
   if (!(days >= 1 && days < 2_958_466)) return undefined;
   const seconds = Math.round((days - (days < 60 ? 25_568 : 25_569)) * 86_400);
-  return new Date(seconds * 1000).toISOString().replace('T00:00:00.000Z', '');
+  return new Date(seconds * 1000).toISOString().replace(/(T00:00:00)?\.000Z$/, '');
 }
 
 /** A date's cell, which may have lost its format. Four digits or fewer could be a year, and stay. */

@@ -32,7 +32,15 @@ export interface Entry {
   /** Where it stands, in an archive. */
   within?: { file: string; position: number };
   /** Why the record cannot be used, when the reader already knows. */
-  broken?: Remark & { field?: string | null };
+  broken?: Remark & { field?: string | null; column?: string };
+  /** Why it is no record at all, as a row of totals is not. */
+  leftOut?: Remark;
+  /** The row of a table, as a spreadsheet numbers it. */
+  line?: number;
+  /** The headers of its cells that held an error, such as `#N/A`, and were read as empty. */
+  emptied?: string[];
+  /** As the file has it, to be handed back if it is refused. */
+  source?: { headers: string[]; cells: unknown[]; isJson?: boolean };
 }
 
 export type Entries = AsyncIterable<Entry>;

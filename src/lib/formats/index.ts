@@ -17,6 +17,10 @@ export {
 export {
   /** Whether a file has the day or the month first. */
   type DayOrder,
+  /** What one date shows of the order of day and month. */
+  dayOrderOf,
+  /** Reads the time of day in a written date. */
+  readClock,
   /** Reads a day as people write it. */
   readDay,
   /** Reads when a record was created and updated. */
@@ -71,6 +75,12 @@ export {
   NOT_A_RECORD,
 } from './json-records.ts';
 export {
+  /** A value without the spaces and the direction marks round it. */
+  trimmed,
+  /** A text without the direction marks round its words. */
+  withoutMarks,
+} from './marks.ts';
+export {
   /** A header in the form that it is compared in. */
   nameOf,
   /** Remembers a function's results. */
@@ -78,6 +88,16 @@ export {
   /** Looks a header up among its usual spellings. */
   vocabulary,
 } from './names.ts';
+export {
+  /** A point or a comma. */
+  type DecimalMark,
+  /** The decimal mark that one number shows. */
+  markShownBy,
+  /** Reads a number as people write it. */
+  parseNumber,
+  /** A decimal without the zeros at the end of its fraction. */
+  withoutLastZeros,
+} from './numbers.ts';
 export {
   /** Lets long work yield to the event loop. */
   pacer,
@@ -89,6 +109,8 @@ export type {
   TextFile,
 } from './text-file.ts';
 export {
+  /** How well a sheet fits an importer. */
+  type Rank,
   /** Opens an upload as one of those two. */
   unpack,
 } from './unpack.ts';

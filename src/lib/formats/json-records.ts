@@ -4,8 +4,10 @@ import {
   leftOut,
   MAX_FILE_BYTES,
   MAX_RECORD_LENGTH,
+  MAX_RECORDS,
   NO_RECORDS,
   TOO_LONG,
+  tooManyRecords,
 } from './entry.ts';
 import { Outline, type Place, type Signs, type Span } from './json-outline.ts';
 import { excessValues, MAX_VALUES } from './json-size.ts';
@@ -56,6 +58,7 @@ export function findRecords(file: TextFile, shape: RecordShape): Entries | null 
   return (async function* () {
     const outline = new Outline(signs, JSON_LINES.test(file.head));
     await scanJson(file.text(), outline);
+    if (outline.spans.length > MAX_RECORDS) throw tooManyRecords();
     if (!outline.hasFound && !isAccount) file.remarks.push(NO_RECORDS);
     if (outline.unread.size > 0 && !isAccount) file.remarks.push(leftOut([...outline.unread]));
     for await (const { text, place } of textsAt(outline.spans, file.text())) {
@@ -87,7 +90,7 @@ async function* textsAt(spans: Span[], pieces: AsyncIterable<string>) {
     const end = offset + piece.length;
     for (let span = spans[next]; span && span.start < end; span = spans[++next]) {
       if (text.length > MAX_RECORD_LENGTH) hasFile ??= FILE_KEY.test(text);
-      if (text.length <= MAX_RECORD_LENGTH + (hasFile ? MAX_FILE_BYTES : 0))
+      if (text.length <= MAX_RECORD_LENGTH + (hasFile ? (MAX_FILE_BYTES * 4) / 3 : 0))
         text += piece.slice(Math.max(0, span.start - offset), span.end - offset);
       if (span.end > end) break;
       yield { text, place: span.place };
@@ -129,5 +132,10 @@ function entryOf(text: string, folders: string[], { toEntry }: RecordShape): Ent
   }
   if (isRecord(value) && Object.keys(value).length > MAX_KEYS)
     return { fields: {}, broken: TOO_LONG };
-  return toEntry(value, folders);
+  const entry = toEntry(value, folders);
+  if (!entry || !isRecord(value)) return entry;
+  return {
+    ...entry,
+    source: { headers: Object.keys(value), cells: Object.values(value), isJson: true },
+  };
 }

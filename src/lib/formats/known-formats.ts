@@ -5,6 +5,8 @@ const NOT_READ = {
   jsonlz4: /^mozLz40/,
   ldif: /^((#.*|version: ?1)?[\r\n]){0,100}dn::? ?\S/i,
   wrapped_json: /^(```|\/\/ |\/\*).*[\r\n]+(\/\/.*[\r\n]+){0,20}(\[\s*)?\{\s*"/,
+  jcard: /^(\[\s*)?\[\s*"vcard"\s*,\s*\[/,
+  opera: /^Opera Hotlist version/,
   office: /^\xd0\xcf.\xe0\xa1\xb1/,
   outlook: /^!BDN/,
   database: /^(SQLite format 3|\/\/ <!-- <mdb:mork)/,

@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { allowance, bytesIn, firstBytes } from './bytes.ts';
-import { listed, MAX_FILE_BYTES, quoted, type Remark } from './entry.ts';
+import { listed, MAX_FILE_BYTES, quoted, type Remark, UnreadableFile } from './entry.ts';
 import { refuseByMembers, refuseByStart } from './known-formats.ts';
 import { type Archive, HEAD_LENGTH, openTextFile, type TextFile } from './text-file.ts';
 import { isWorkbook, sheetsOf } from './xlsx.ts';
@@ -13,13 +13,22 @@ interface Options {
   beforePiece(): unknown;
   /** Whether a file's start is in a format that the importer reads. */
   isWanted(file: TextFile): boolean;
+  rank?(file: TextFile): Rank;
+  /** The name of the one sheet, or file of an archive, to read. */
+  only?: string;
+}
+
+/** Of the files that are wanted, only the best is read, and those that have its `layout`. */
+export interface Rank {
+  score: number;
+  layout: string;
 }
 
 const ZIP_STARTS = ['PK\x03\x04', 'PK\x05\x06'];
 const SYSTEM_FILE = /(^|\/)(__MACOSX\/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)/i;
 const NOT_TEXT = /\.(jpe?g|png|gif|webp|heic|ico|svg|pdf|mp[34]|zip|gz|xlsx?|docx?|epub|css|js)$/i;
 // What is exported beside the records, and may look like them.
-const NOT_RECORDS = /(^|\/)(readme|license|archive_browser|(browser ?)?history)[^/]*$/i;
+const NOT_RECORDS = /(^|\/)(readme|licen[cs]e|archive_browser|(browser ?)?history)(\.\w+)?$/i;
 const PASSWORDS = /^[^\n{<]{0,500}[,;\t"_]password["\r\n,;\t]/i;
 
 /** The upload as text: one file, or those in a zip archive or a workbook that are wanted. */
@@ -50,13 +59,18 @@ async function archiveOf(
   options: Options,
   remarks: Remark[] = [],
 ): Promise<Archive> {
-  const { charset, beforePiece, isWanted } = options;
+  const { charset, beforePiece, isWanted, rank, only } = options;
+  const names = members.map(({ name }) => quoted(name));
+  const isChosen = (name: string) => !only || name.toLowerCase() === only.toLowerCase();
+  if (only && !names.some(isChosen))
+    throw new UnreadableFile('core.import.no_such_sheet', { name: quoted(only), ...listed(names) });
   const [forReading, forLooking] = [allowance(MAX_FILE_BYTES), allowance(4 * MAX_FILE_BYTES)];
-  const [wanted, others]: [Member[], string[]] = [[], []];
+  const [fitting, others]: [(Member & Partial<Rank>)[], string[]] = [[], []];
 
   for (const { name, bytes } of members) {
     await beforePiece();
-    if (NOT_TEXT.test(name) || NOT_RECORDS.test(name)) {
+    if (!isChosen(quoted(name))) continue;
+    if (NOT_TEXT.test(name) || (NOT_RECORDS.test(name) && !only)) {
       others.push(name);
       continue;
     }
@@ -64,9 +78,12 @@ async function archiveOf(
     if (start.length === 0) continue;
     const file = await openTextFile(() => Readable.from([start]), charset, beforePiece);
     if (!PASSWORDS.test(file.head) && isWanted({ ...file, name }))
-      wanted.push({ name: quoted(name), bytes: forReading(bytes) });
+      fitting.push({ name: quoted(name), bytes: forReading(bytes), ...rank?.({ ...file, name }) });
     else others.push(name);
   }
+  const [best] = fitting.toSorted((a, b) => (b.score ?? 0) - (a.score ?? 0));
+  const wanted = fitting.filter(({ layout }) => layout === best?.layout);
+  others.push(...fitting.filter((each) => !wanted.includes(each)).map(({ name }) => name));
 
   // What is too large or damaged is refused before anything is imported.
   for (const { bytes } of wanted) for await (const _ of bytes()) await beforePiece();
@@ -74,6 +91,7 @@ async function archiveOf(
   if (others.length) remarks.push({ key: 'core.import.other_files', values: listed(others) });
   const archive: Archive = {
     isEmpty: wanted.length === 0,
+    names: names.filter((name) => !NOT_TEXT.test(name)).slice(0, 100),
     remarks,
     async *files() {
       for (const { name, bytes } of wanted)

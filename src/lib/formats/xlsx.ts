@@ -1,13 +1,15 @@
 import type { Bytes } from './bytes.ts';
-import { csvRow } from './csv-cells.ts';
-import { fromSerial } from './dates.ts';
+import { csvLine, guarded, isErrorCell } from './csv-cells.ts';
 import { MAX_RECORDS, type Remark, UnreadableFile } from './entry.ts';
+import { builtInFormat, columnOf, mergedCells, shownNumber } from './xlsx-cells.ts';
 import { hiddenLinks, MAX_LINKS } from './xlsx-links.ts';
 import { type XmlEvent, xmlEvents } from './xml.ts';
 import type { Member } from './zip.ts';
 
 type TextOf = (bytes: Bytes) => Promise<AsyncIterable<string>>;
 type Closed = XmlEvent & { kind: 'close' };
+
+type Merges = Awaited<ReturnType<typeof mergedCells>>;
 
 interface Workbook {
   strings: string[];
@@ -23,7 +25,7 @@ const MAX_SHEETS = 1000;
 const MAX_COLUMNS = 16_384;
 // Of a cell too, though Excel's own have 32,767 characters at most.
 const MAX_ROW_LENGTH = 200_000;
-const BUILT_IN_DATE = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
+const MAX_ROWS = 1_048_576;
 
 export const isWorkbook = (members: Member[]): boolean =>
   members.some(({ name }) => name.toLowerCase() === 'xl/workbook.xml');
@@ -38,10 +40,11 @@ export async function sheetsOf(
   remarks: Remark[],
 ): Promise<Member[]> {
   const byPath = new Map(members.map(({ name, bytes }) => [name.toLowerCase(), bytes]));
-  async function* part(path: string): AsyncGenerator<XmlEvent[]> {
+  async function* xmlOf(path: string): AsyncGenerator<string> {
     const bytes = byPath.get(path.toLowerCase().replace(/^(\/?xl\/)?/, 'xl/'));
-    if (bytes) yield* xmlEvents(await textOf(bytes));
+    if (bytes) yield* await textOf(bytes);
   }
+  const part = (path: string) => xmlEvents(xmlOf(path));
   async function attributesOf(path: string, element: string, limit: number) {
     const found: XmlEvent['attributes'][] = [];
     for await (const events of part(path)) {
@@ -62,12 +65,15 @@ export async function sheetsOf(
   const sheets = await attributesOf('workbook.xml', 'sheet', MAX_SHEETS);
   // Two sheets of one path would be unpacked twice, and paid for once.
   const names = new Map(sheets.map((each) => [paths.get(each.get('id')), each.get('name')]));
+  const merges = new Map<string, Merges>();
   return Array.from(names, ([path = '', name = '']) => ({
     name,
     async *bytes() {
       const ownRelations = path.replace(/[^/]{0,300}$/, '_rels/$&.rels');
       const links = hiddenLinks(await attributesOf(ownRelations, 'relationship', MAX_LINKS));
-      yield* asCsv(part(path), book, links);
+      const merged = merges.get(path) ?? (await mergedCells(xmlOf(path)));
+      merges.set(path, merged);
+      yield* asCsv(part(path), book, links, merged);
       remarks.push(...links.remarks());
     },
   }));
@@ -116,11 +122,8 @@ async function formatsIn(part: AsyncIterable<XmlEvent[]>): Promise<string[]> {
       if (name === 'cellxfs') ofCells = kind === 'open';
       if (kind === 'close') continue;
       const id = attributes.get('numfmtid') ?? '';
-      // Without its literals and its colour, a date's format is known by a d or a y.
-      const code = attributes.get('formatcode')?.slice(0, 255);
-      if (name === 'numfmt') codes.set(id, code?.replace(/"[^"]*"|\[[^\]]*\]|\\./g, '') ?? '');
-      if (name === 'xf' && ofCells)
-        formats.push(codes.get(id) ?? (BUILT_IN_DATE.test(id) ? 'd' : ''));
+      if (name === 'numfmt') codes.set(id, attributes.get('formatcode')?.slice(0, 200) ?? '');
+      if (name === 'xf' && ofCells) formats.push(codes.get(id) ?? builtInFormat(id));
       if (codes.size + formats.length > MAX_STYLES) throw tooMuch();
     }
   }
@@ -131,7 +134,11 @@ async function* asCsv(
   part: AsyncIterable<XmlEvent[]>,
   book: Workbook,
   links: ReturnType<typeof hiddenLinks>,
+  merges: Merges,
 ): AsyncGenerator<Buffer> {
+  // A cell that is merged over several rows counts for each of them.
+  const spanning = new Map<number, { value: string; lastRow: number }>();
+  let [row, written] = [0, 0];
   const text = textGatherer();
   let cells: string[] = [];
   let [column, length] = [-1, 0];
@@ -148,30 +155,38 @@ async function* asCsv(
         if (value && (column >= MAX_COLUMNS || length > MAX_ROW_LENGTH)) throw tooMuch();
         if (value) cells[column] = value;
       } else if (event.name === 'row') {
-        if (cells.length) yield Buffer.from(csvRow(Array.from(cells, (cell = '') => cell)));
+        row = Math.min(Number(event.attributes.get('r')) || row + 1, MAX_ROWS);
+        for (const [at, { value, lastRow }] of cells.length ? spanning : []) {
+          if (lastRow < row) spanning.delete(at);
+          else cells[at] ??= value;
+          length += value.length;
+          if (length > MAX_ROW_LENGTH) throw tooMuch();
+        }
+        for (const { column: at, lastRow } of merges.get(row) ?? []) {
+          const value = cells[at];
+          if (value) spanning.set(at, { value, lastRow });
+        }
+        if (cells.length) {
+          // With its empty rows, so that a row keeps its number.
+          yield Buffer.from(
+            '\n'.repeat(Math.max(0, row - written - 1)) +
+              csvLine(Array.from(cells, (cell = '') => cell)),
+          );
+          written = Math.max(row, written + 1);
+        }
         [cells, column, length] = [[], -1, 0];
       }
     }
   }
 }
 
-function columnOf(reference = ''): number | undefined {
-  const letters = /^[A-Z]{1,3}/.exec(reference)?.[0];
-  return letters
-    ? [...letters].reduce((n, each) => n * 26 + each.charCodeAt(0) - 64, 0) - 1
-    : undefined;
-}
-
 function shownIn({ attributes }: Closed, written: string, book: Workbook): string {
   const type = attributes.get('t') ?? 'n';
   if (written === '') return '';
-  if (type === 's') return book.strings[Number(written)] ?? '';
+  if (type === 's') return guarded(book.strings[Number(written)] ?? '');
+  if (type === 'e') return isErrorCell(written) ? written : '#ERROR!';
   if (type === 'b') return String(written === '1');
   const number = Number(written);
-  if (type !== 'n' || !Number.isFinite(number)) return written;
-  const format = book.formats[Number(attributes.get('s') ?? 0)] ?? '';
-  if (/[dy]/i.test(format)) return fromSerial(number + book.dayShift) ?? written;
-  // A postal code shows its leading zeros only by its format, and a spreadsheet has 15 digits.
-  const shown = Number.isInteger(number) ? number : Number(number.toPrecision(15));
-  return String(shown).padStart(/^0+$/.test(format) ? format.length : 0, '0');
+  if (type !== 'n' || !Number.isFinite(number)) return guarded(written);
+  return shownNumber(number, book.formats[Number(attributes.get('s') ?? 0)] ?? '', book.dayShift);
 }

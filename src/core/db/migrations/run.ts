@@ -124,6 +124,21 @@ export async function repair(url: string, folder = MIGRATIONS_FOLDER): Promise<s
   });
 }
 
+/** Drops all that the app's schema holds, but for what belongs to an extension. */
+export async function clean(url: string): Promise<void> {
+  await withHistory(url, async ({ home }, client) => {
+    const { rows } = await client.query<{ statement: string }>(
+      `select format('drop %s if exists %s cascade', object.type, object.identity) as statement
+       from pg_depend, pg_identify_object(classid, objid, 0) as object
+       where refclassid = 'pg_namespace'::regclass and refobjid = to_regnamespace(quote_ident($1))
+         and object.type in ('table', 'view', 'materialized view', 'sequence', 'function', 'procedure', 'aggregate', 'type')
+         and not exists (select from pg_depend own where own.objid = pg_depend.objid and own.deptype = 'e')`,
+      [home.name],
+    );
+    await client.query(rows.map(({ statement }) => statement).join(';'));
+  });
+}
+
 async function withHistory<T>(
   url: string,
   work: (history: History, client: pg.Client) => Promise<T>,

@@ -9,7 +9,7 @@ import {
   route,
   view,
 } from '../../../core/index.ts';
-import { hasText, Role } from '../../../core/platform.ts';
+import { hasText } from '../../../core/platform.ts';
 import { hooksOf } from '../hooks.ts';
 import { deviceName } from '../sign-in/devices.ts';
 import { Activity, isFailure, listOwnActivity, type ShownActivity } from './activity.ts';
@@ -23,7 +23,6 @@ const WORDS = {
   locked: 'accounts.activity.locked',
   read: 'accounts.tokens.scopes.read',
   write: 'accounts.tokens.scopes.write',
-  ...Object.fromEntries(Role.options.map((role) => [role, `core.roles.${role}`])),
 };
 
 /** A detail is stored in words for programs, as in `locked: admin, user`. */
@@ -31,8 +30,8 @@ function translated(context: PublicContext, detail: string): string {
   const lists = [WORDS, ...hooksOf(context).map(({ activityWords }) => activityWords ?? {})];
   const keys = new Map(lists.flatMap((words) => Object.entries(words)));
   const textOf = (word: string) => {
-    const key = keys.get(word);
-    return key ? context.t(key) : word;
+    const key = keys.get(word) ?? (/^[\w-]+$/.test(word) && `core.roles.${word}`);
+    return key && hasText(key) ? context.t(key) : word;
   };
   return detail
     .split(/(: |, | \+ )/)

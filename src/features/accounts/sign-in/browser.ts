@@ -4,6 +4,7 @@ import type { Session } from '../../../core/platform.ts';
 import { clearCookie, setSessionCookie } from '../../../core/platform.ts';
 import { findHalfSignIn, HALF_COOKIE, useHalfSignIn } from './half-sign-ins.ts';
 import { rememberBrowser } from './known-browsers.ts';
+import { landingOf } from './landing.ts';
 import { type Claim, signIn } from './sign-in.ts';
 
 /** Returns the path to go on to: `next`, or the page that asks for the code. */
@@ -17,11 +18,15 @@ export async function signInBrowser(
   const session = await signIn(context, claim, { remember, canAskForCode: true, confirming });
   if (!session) return `/login/code?${new URLSearchParams({ next })}`;
   await keepInBrowser(context, session);
-  return next;
+  return landingOf(context, session.user.id, next);
 }
 
-/** Turns this browser's half sign-in into a whole one. A wrong code leaves it as it was. */
-export async function finishSignIn(context: PublicContext, code: string): Promise<void> {
+/** Turns this browser's half sign-in into a whole one, and returns the path to go on to. A wrong code leaves it as it was. */
+export async function finishSignIn(
+  context: PublicContext,
+  code: string,
+  next = '/',
+): Promise<string> {
   const half = await findHalfSignIn(context);
   const refusal = new Problem(401, 'accounts.sign_in_expired');
   if (!half) throw refusal;
@@ -35,6 +40,7 @@ export async function finishSignIn(context: PublicContext, code: string): Promis
   };
   await keepInBrowser(context, await signIn(context, claim, { remember: half.remember, code }));
   clearCookie(context.reply, HALF_COOKIE);
+  return landingOf(context, half.userId, next);
 }
 
 export async function keepInBrowser(context: PublicContext, session: Session): Promise<void> {

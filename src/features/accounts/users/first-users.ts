@@ -8,6 +8,7 @@ import type { User } from '../schema.ts';
 import { addFirstAdministrator } from './first-administrator.ts';
 import { countAdministrators, createUser, fillCanonicalEmails } from './repository.ts';
 import { endSignIns } from './rights.ts';
+import { seedDemo } from './seed.ts';
 
 interface DemoUser {
   username: string;
@@ -83,6 +84,7 @@ async function addDemoUsers(services: Services, features: Feature[]): Promise<vo
     users.push(user);
   }
   for (const hooks of hooksOf(services)) await hooks.afterDemoUsers?.(services, users);
+  await seedDemo(services, features);
 }
 
 async function endDemoAccess(services: Services): Promise<void> {

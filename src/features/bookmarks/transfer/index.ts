@@ -34,6 +34,12 @@ const importer: Importer = {
   },
 
   insert: storeBookmarks,
+  shown: {
+    url: 'bookmarks.url',
+    title: 'bookmarks.name',
+    note: 'bookmarks.note',
+    tags: 'core.tags.title',
+  },
 };
 
 export function allBookmarks({ db }: Services, ownerId: string): AsyncIterable<Bookmark> {

@@ -19,13 +19,14 @@ export function marksOf({ title, note, tags }: Content): number[] {
 
 /** What `given` says that the bookmark does not, and that no import has brought before. */
 export function newsIn(given: Content, stored: Content, marks: number[]): Content {
-  const [known, tags] = [new Set(marks), new Set(stored.tags.map(keyOf))];
-  const isNew = (field: 'title' | 'note') => !known.has(markOf(field, given[field]));
-  const hasNote = `\n${stored.note}\n`.includes(`\n${given.note}\n`);
+  const tags = new Set(stored.tags.map(keyOf));
+  const isNew = (field: 'title' | 'note') => !marks.includes(markOf(field, given[field]));
+  const hasNote =
+    stored.note.includes(given.note) && `\n${stored.note}\n`.includes(`\n${given.note}\n`);
   return {
     title: isNew('title') && given.title !== stored.title ? given.title : '',
     note: isNew('note') && !hasNote ? given.note : '',
-    tags: given.tags.filter((tag) => !known.has(markOfTag(tag)) && !tags.has(keyOf(tag))),
+    tags: given.tags.filter((tag) => !marks.includes(markOfTag(tag)) && !tags.has(keyOf(tag))),
   };
 }
 
@@ -37,7 +38,8 @@ export const describe = ({ title, note, tags }: Content): Remark['values'] =>
 
 /** Adds, and never replaces. Null if it would pass a limit. */
 export function withNews(stored: Content, news: Content): Content | null {
-  const note = [stored.note, news.note].filter(Boolean).join('\n\n');
+  const note =
+    stored.note && news.note ? `${stored.note}\n\n${news.note}` : stored.note || news.note;
   const { data: tags } = Tags.safeParse([...stored.tags, ...news.tags]);
   return tags && note.length <= MAX_NOTE_LENGTH
     ? { title: stored.title || news.title, note, tags }

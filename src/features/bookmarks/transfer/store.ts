@@ -43,7 +43,7 @@ export async function storeBookmarks(
      from rows from (jsonb_to_recordset(:rows)
        as (url_key uuid, import_marks jsonb, created_at timestamptz, is_ours boolean)
      ) with ordinality as given (url_key, import_marks, created_at, is_ours, place),
-     lateral (select * from bookmarks where owner_id = :ownerId and url_key = given.url_key offset 0) as stored
+     lateral (select * from bookmarks where owner_id::text = :ownerId and url_key = given.url_key offset 0) as stored
      where not (is_ours and stored.created_at = given.created_at)
        and ((stored.import_marks @> given.import_marks) is not true
          or stored.created_at = :now and given.created_at < :now)
@@ -53,13 +53,18 @@ export async function storeBookmarks(
   );
   const given: unknown[] = pairs.length > 0 ? JSON.parse(rows) : [];
   const pace = pacer();
-  for (const chunk of inChunks(pairs)) {
+  // A bookmark is read and written once, however many rows have its URL.
+  const bookmarks = Array.from(
+    Map.groupBy(pairs, ({ id }) => id),
+    ([id, rows]) => ({ id, rows, size: rows[0]?.size ?? 0 }),
+  );
+  for (const chunk of inChunks(bookmarks)) {
     const held = await hold(
       db,
       chunk.map(({ id }) => id),
       run,
     );
-    for (const { id, place } of chunk) {
+    for (const { id, place } of chunk.flatMap(({ rows }) => rows)) {
       const stored = held.get(id);
       if (stored) held.set(id, merged(stored, Given.parse(given[place]), run));
       await pace();

@@ -11,9 +11,20 @@ const Exported = Contact.extend(Laid.shape);
 // A reply that is not streamed is held whole.
 const MAX_HELD_PHOTO_BYTES = 1024 * 1024;
 
-export async function* allVcards(services: Services, ownerId: string): AsyncGenerator<string> {
+/** iCloud refuses a card of over 256 KB, and a photo in WebP. In a card, a photo takes 1.4 times its size. */
+export function fitsIcloud(contact: Contact): boolean {
+  const { size = 0, type } = contact.photo ?? {};
+  return type !== 'image/webp' && 1.4 * size + Buffer.byteLength(toVcard(contact)) < 250_000;
+}
+
+/** `keepsPhoto` says which contacts come with their photo. */
+export async function* allVcards(
+  services: Services,
+  ownerId: string,
+  keepsPhoto = (_contact: Contact) => true,
+): AsyncGenerator<string> {
   for await (const contact of allRecords(services.db, Exported, { table: 'contacts', ownerId }))
-    yield* cardOf(services, ownerId, contact);
+    yield* cardOf(services, ownerId, keepsPhoto(contact) ? contact : { ...contact, photo: null });
 }
 
 export async function oneVcard(

@@ -2,10 +2,10 @@ import type { Importer } from '../../../collections/index.ts';
 import { allRecords, transferRoutes } from '../../../collections/index.ts';
 import type { Route, Services } from '../../../core/index.ts';
 import { writeJsonArray } from '../../../core/index.ts';
-import { recordWithFile, requireQuota } from '../../files/index.ts';
+import { maxExportBytes, recordWithFile, requireQuota } from '../../files/index.ts';
 import { longestLists } from '../repository.ts';
 import { Contact } from '../schema.ts';
-import { allVcards } from './export-vcards.ts';
+import { allVcards, fitsIcloud } from './export-vcards.ts';
 import { readCsv } from './read-csv.ts';
 import { readContactsJson } from './read-json.ts';
 import { readVcards } from './read-vcard.ts';
@@ -19,6 +19,21 @@ const importer: Importer = {
   toRow,
   insert: storeContacts,
   finish: requireQuota,
+  shown: {
+    name: 'contacts.name',
+    organization: 'contacts.organization',
+    job_title: 'contacts.job_title',
+    emails: 'contacts.kinds.emails',
+    phones: 'contacts.kinds.phones',
+    addresses: 'contacts.kinds.addresses',
+    birthday: 'contacts.birthday',
+    note: 'contacts.note',
+    tags: 'core.tags.title',
+  },
+  largeExports: {
+    start: /^(\[\n\{"id":"|BEGIN:VCARD\r\nVERSION:3\.0\r\nUID:)[\da-f-]{36}/,
+    maxBytes: maxExportBytes,
+  },
 };
 
 export function allContacts({ db }: Services, ownerId: string): AsyncIterable<Contact> {
@@ -34,7 +49,8 @@ async function* withPhotos(services: Services, ownerId: string): AsyncGenerator<
 
 export const contactTransfer: Route[] = transferRoutes('contacts', importer, {
   json: (services, ownerId) => writeJsonArray(withPhotos(services, ownerId)),
-  vcf: allVcards,
+  vcf: (services, ownerId) => allVcards(services, ownerId),
+  'icloud.vcf': (services, ownerId) => allVcards(services, ownerId, fitsIcloud),
   async *csv(services, ownerId) {
     yield* writeCsv(allContacts(services, ownerId), await longestLists(services.db, ownerId));
   },

@@ -4,7 +4,8 @@ export const GIVEN = `jsonb_array_elements(:rows::jsonb) with ordinality as batc
 
 export const OF_THIS_IMPORT = '(id >= :firstId and xmin = pg_current_xact_id()::xid)';
 
-const OWN = 'from contacts where owner_id = :ownerId';
+// As text, so that no index of a list can be taken for one of the look-ups below.
+const OWN = 'from contacts where owner_id::text = (:ownerId::uuid)::text';
 // Within one file, equal contacts that were created at different times are two.
 const NOT_A_TWIN = `(created_at = given.created_at or not ${OF_THIS_IMPORT})`;
 const UNTRACKED = 'imported_as is not null and import_history is null';

@@ -11,6 +11,9 @@ const joined = (parts: Part[], separator: string): string =>
     .filter(Boolean)
     .join(separator);
 
+/** The labels in a note of the parts of a name that have no field. */
+export const NAME_PARTS = ['Name prefix', 'Middle name', 'Name suffix'];
+
 /** Empty when first and last name say it all, so that the display name stays a derived one. */
 export function fullName(first: Part, last: Part, [prefix, middle, suffix]: Part[]): string {
   return joined([prefix, middle, suffix], '') && joined([prefix, first, middle, last, suffix], ' ');

@@ -134,7 +134,7 @@ async function save(
   await db.query.execute(
     `update contacts set (${CONTENT}) = (${CONTENT.replace(/\w+/g, 'given.$&')}),
        uid = coalesce(contacts.uid, (select given.uid
-         where not exists (select from contacts where owner_id = :ownerId and uid = given.uid)))
+         where not exists (select from contacts where owner_id::text = :ownerId and uid = given.uid)))
      from jsonb_populate_recordset(null::contacts, :rows) as given
      where contacts.id = given.id and contacts.id = any(:ids)`,
     { ownerId, rows: JSON.stringify(rows), ids: contacts.map(({ id }) => id) },

@@ -4,7 +4,7 @@ import { readDay, readTimes } from '../../../lib/formats/index.ts';
 import { isPicture } from '../../files/index.ts';
 import { layoutsOf } from './addresses.ts';
 import { Origin } from './origin.ts';
-import { type Extra, fullName, hasWordsOf, noteWith } from './parts.ts';
+import { type Extra, fullName, hasWordsOf, NAME_PARTS, noteWith } from './parts.ts';
 import type { Card } from './vcard-cards.ts';
 import { extrasOf } from './vcard-extras.ts';
 import { type Groups, keysOf, plainUid } from './vcard-groups.ts';
@@ -12,7 +12,6 @@ import { formerListsOf, listsOf } from './vcard-lists.ts';
 import type { Property } from './vcard-syntax.ts';
 import { CardText } from './vcard-text.ts';
 
-const NAME_PARTS = ['Name prefix', 'Middle name', 'Name suffix'];
 const MAX_UID_LENGTH = 255;
 
 export function cardToEntry(card: Card, encoding: string | null, groups: Groups): Entry {
@@ -68,20 +67,27 @@ function namesOf(text: CardText) {
     text.named('N'),
     text.named('ORG'),
   ];
-  const [lastName, firstName, middle, prefix, suffix] = text.pieces(ownName, ';');
+  // An N that was only made from the displayed name says nothing of its parts.
+  const isDerived = ownName?.parameters.has('DERIVED') && text.first('FN');
+  const [lastName, firstName, middle, prefix, suffix] = text.pieces(
+    isDerived ? undefined : ownName,
+    ';',
+  );
   const [organization, ...departments] = text.pieces(ownCompany, ';');
   const [jobTitle, ...otherTitles] = text.all('TITLE');
   const [displayed, ...otherDisplayed] = text.all('FN');
   const parts = [prefix, middle, suffix].map((part) => part?.replace(/, ?/g, ' ') ?? '');
   const name = displayed?.trim() || fullName(firstName, lastName, parts);
 
+  const isKept = (label: string, part: string) =>
+    hasWordsOf(name, part) || text.all('NOTE').some((note) => note.includes(`${label}: ${part}`));
   const joined = (property: Property, separator: string) =>
     text.pieces(property, ';').filter(Boolean).join(separator);
   const as = (label: string, values: string[]) => values.map((value): Extra => [label, value]);
   const extras = [
     ...as('Other name', [...otherDisplayed, ...otherNames.map((each) => joined(each, ' '))]),
     ...NAME_PARTS.flatMap((label, n) =>
-      as(label, hasWordsOf(name, parts[n] ?? '') ? [] : [parts[n] ?? '']),
+      as(label, isKept(label, parts[n] ?? '') ? [] : [parts[n] ?? '']),
     ),
     ...as('Department', departments),
     ...as(

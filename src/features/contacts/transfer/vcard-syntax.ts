@@ -15,8 +15,8 @@ export interface Property {
 const MAX_HEAD = 16_384;
 const MAX_PIECES = 1000;
 const PHOTO = /^([\w-]{1,50}\.)?PHOTO[;:]/i;
-// Ten megabytes in base64.
-const MAX_PHOTO_LENGTH = 14_000_000;
+// The largest upload, in base64.
+const MAX_PHOTO_LENGTH = 70_000_000;
 // A fold of a photo costs at least so much of that.
 const MIN_FOLD_LENGTH = 40;
 
@@ -47,6 +47,9 @@ export async function* unfold(chunks: AsyncIterable<string>): AsyncGenerator<str
   }
 
   function take(line: string): string[] {
+    // Files that were joined, of which one had no last line end.
+    if (/^END:VCARD\s*(\xef\xbb\xbf)?BEGIN:VCARD\s*$/i.test(line))
+      return [...take('END:VCARD'), ...take('BEGIN:VCARD')];
     if (continues && !/^END:VCARD/i.test(line)) add(line);
     else if (joined && /^[ \t]/.test(line)) add(keepsSpace ? line : line.slice(1));
     // Some phones do not indent a photo's further lines.

@@ -2,7 +2,7 @@ import { nameOf } from '../../../lib/formats/index.ts';
 import type { Contact } from '../schema.ts';
 import { type Layouts, partsOf } from './addresses.ts';
 import { typesOf } from './columns.ts';
-import { formatAddress } from './parts.ts';
+import { formatAddress, NAME_PARTS } from './parts.ts';
 import { escapeUri, escapeValue, foldLine } from './vcard-syntax.ts';
 
 const END = 'END:VCARD\r\n';
@@ -46,7 +46,7 @@ export function toVcard(contact: Contact, layouts: Layouts = {}): string {
     'VERSION:3.0',
     `UID:${contact.id}`,
     ...text('FN', contact.name),
-    `N:${escapeValue(contact.lastName)};${escapeValue(contact.firstName)};;;`,
+    ...nameLines(contact),
     ...text('ORG', contact.organization),
     ...text('TITLE', contact.jobTitle),
     ...(birthday ? [birthdayLine(birthday)] : []),
@@ -62,6 +62,25 @@ export function toVcard(contact: Contact, layouts: Layouts = {}): string {
   ]
     .map(foldLine)
     .join('');
+}
+
+/** Apple's Contacts shows a card by its N alone, so that has the whole name: what stands before, between and after its two parts. */
+function nameLines({ name, firstName, lastName, organization, note }: Contact): string[] {
+  if (!firstName && !lastName)
+    return name === organization
+      ? ['N:;;;;', 'X-ABShowAs:COMPANY']
+      : [`N;DERIVED=TRUE:;${escapeValue(name)};;;`];
+  const around = (first: string, last: string) =>
+    new RegExp(
+      `^(?:(.*?) )??${RegExp.escape(first)}${first && last ? '(?: (.*?))? ' : '()'}${RegExp.escape(last)}(?:,? (.*))?$`,
+    ).exec(name);
+  const [, ...inName] =
+    around(firstName, lastName) ?? (name.includes(',') ? null : around(lastName, firstName)) ?? [];
+  // An import keeps a part that the name does not show in the note.
+  const [prefix = '', middle = '', suffix = ''] = NAME_PARTS.map(
+    (label, n) => inName[n] || new RegExp(`^${label}: (.{1,200})$`, 'm').exec(note)?.[1],
+  );
+  return [`N:${[lastName, firstName, middle, prefix, suffix].map(escapeValue).join(';')}`];
 }
 
 /** Puts a photo into a card, in pieces, as it may be large. */

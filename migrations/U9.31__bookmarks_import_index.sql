@@ -1,0 +1,1 @@
+drop index if exists bookmarks_for_import;

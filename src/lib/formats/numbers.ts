@@ -1,0 +1,56 @@
+import { trimmed } from './marks.ts';
+
+export type DecimalMark = 'point' | 'comma';
+
+/** A number as plain digits, for each decimal mark with which its text makes sense. */
+export interface WrittenNumber extends Partial<Record<DecimalMark, string>> {
+  /** A currency's sign or code, or a percent sign. */
+  unit?: string;
+}
+
+const UNIT = '[A-Z]{0,3}\\p{Sc}|[A-Z]{3}|(?:kr|zł|Kč|Ft|Fr|Rs|Rp|lei|руб|đ|R|円|元)\\.?|%';
+const SIGN = '[-+−–]';
+const NUMBER = new RegExp(
+  `^(${SIGN}?) ?(${UNIT})? ?(${SIGN}?) ?([\\d.,](?:[\\d.,'’ ]*[\\d.,])?) ?(${SIGN}?) ?(${UNIT})?(${SIGN}?)$`,
+  'u',
+);
+// Groups of three digits or, as in India, of two before the last.
+const digitsWith = (mark: string, group: string) =>
+  new RegExp(
+    `^(\\d*|[1-9]\\d{0,2}([${group}'’ ])(?:(?:\\d{3}\\2)*|(?:\\d\\d\\2)*)\\d{3})(?:[${mark}](\\d*))?$`,
+  );
+const DIGITS = { point: digitsWith('.', ','), comma: digitsWith(',', '.') };
+const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
+
+/** Reads `1.355,90`, `1'355.90 CHF`, `($12.50)`, `12.50-` and the like. Null for what is no number. */
+export function parseNumber(written: string): WrittenNumber | null {
+  if (/^(0|[1-9]\d{0,28})$/.test(written)) return { point: written, comma: written };
+  if (written.length > 100) return null;
+  // In `12.–`, the dash stands for no cents.
+  const text = trimmed(written.normalize('NFKC')).replace(/(?<=\d)[.,][-–]{1,2}(?!\d)/, '');
+  const bare = text.replace(/^([^\d()]*)\((.*)\)([^\d()]*)$/, '$1$2$3').trim();
+  const [, a, before, b, digits = '', c, after, d] = NUMBER.exec(bare) ?? [];
+  const signs = [a, b, c, d, bare !== text && '-'].filter(Boolean);
+  const unit = before ?? after;
+  const isUnknownCode = unit && /^[A-Z]{3}$/.test(unit) && !CURRENCIES.has(unit);
+  if (!/\d/.test(digits) || signs.length > 1 || (before && after) || isUnknownCode) return null;
+
+  function readWith(mark: DecimalMark): string | undefined {
+    const [isNumber, whole = '', , fraction] = DIGITS[mark].exec(digits) ?? [];
+    if (!isNumber) return undefined;
+    const plain = (whole.replace(/\D|^0+(?=\d)/g, '') || '0') + (fraction ? `.${fraction}` : '');
+    return signs[0] && signs[0] !== '+' && /[1-9]/.test(plain) ? `-${plain}` : plain;
+  }
+  const [point, comma] = [readWith('point'), readWith('comma')];
+  return point || comma ? { point, comma, unit } : null;
+}
+
+/** The decimal mark that this one number shows, if it makes sense with only one. */
+export function markShownBy({ point, comma }: WrittenNumber): DecimalMark | undefined {
+  if (point && comma) return undefined;
+  return point ? 'point' : 'comma';
+}
+
+/** `12.5` for `12.500`, and `12` for `12.0`. */
+export const withoutLastZeros = (plain: string): string =>
+  plain.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1');

@@ -1,0 +1,192 @@
+// Turns a file's cells into the values of records.
+import { hash } from 'node:crypto';
+import { type ImportRun, idFrom } from '../../collections/index.ts';
+import type { Fault } from '../../core/platform.ts';
+import {
+  type Entries,
+  type Entry,
+  quoted,
+  type Remark,
+  readTimes,
+  sheetDate,
+  trimmed,
+  withoutLastZeros,
+} from '../../lib/formats/index.ts';
+import { allowed } from '../access.ts';
+import type { Values } from '../declaration.ts';
+import type { Reading, TableField } from '../fields/field.ts';
+import { faultsAt, isBlank, isFreeText, readTyped } from '../fields/typed.ts';
+import { readerOf } from '../system.ts';
+import type { Table } from '../table.ts';
+import { type Cells, cellsOf } from './cells.ts';
+import { importedFields } from './headers.ts';
+import { isId, lookUp, onlyFit, plainName } from './references.ts';
+import { survey } from './survey.ts';
+
+/** One record of a file, ready to be stored. */
+export interface Given {
+  /** What a report calls it. */
+  name: string;
+  values: Values;
+  /** The id that the file gives it. */
+  fileId?: string;
+  /** For one with no id: the same whenever the same values are imported. */
+  contentId?: string;
+  /** References to records that the same file brings, by their names. */
+  later: Record<string, string>;
+  headers: Cells['headers'];
+}
+
+const TOTAL =
+  /^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totaal|totale|somme|razem|итого|всего|tổng( cộng)?|合計|合计)( \(.*\))?:?$/i;
+
+/** It says "Total" or the like, and has nothing else but numbers. */
+function isTotalsRow(fields: TableField[], { values }: Cells): string | undefined {
+  const filled = fields.filter(
+    ({ key }) => typeof values[key] === 'string' && !isBlank(trimmed(values[key])),
+  );
+  const [label, ...others] = filled
+    .filter(({ quantity }) => !quantity)
+    .map(({ key }) => trimmed(String(values[key])));
+  return label && TOTAL.test(label) && others.length === 0 && filled.length > 1 && !values.id
+    ? label
+    : undefined;
+}
+
+export async function* readRows(run: ImportRun, table: Table, read: () => Entries): Entries {
+  const { context, options, now } = run;
+  const fields = importedFields(table);
+  const references = fields.filter(({ reference }) => reference);
+  const toItself = references.filter(({ reference }) => reference?.target === table.name);
+  const naming = fields.filter(
+    (field) => !field.reference && (field.unique || table.title.includes(field)),
+  );
+
+  const wanted = new Map(references.map((field) => [field, new Set<string>()]));
+  const inFile = new Set<string>();
+  const { count, readings, open } = await survey(table, read(), options, ({ values }) => {
+    const nameIn = (key: string) => plainName(String(values[key] ?? ''));
+    for (const [{ key }, names] of wanted) if (!isBlank(nameIn(key))) names.add(nameIn(key));
+    if (toItself.length === 0) return;
+    for (const key of ['id', ...naming.map((field) => field.key)]) inFile.add(nameIn(key));
+    inFile.add(table.title.map(({ key }) => nameIn(key)).join(' '));
+  });
+  for (const parameter of open) run.open.add(parameter);
+  const found = new Map<TableField, Map<string, Set<string>>>();
+  for (const [field, names] of wanted) found.set(field, await lookUp(context, field, names));
+
+  const reader = readerOf(context);
+  const warnings: Remark[] = [];
+  const warn = (remark: Remark) => warnings.push(remark);
+  const readingOf = (field: TableField): Reading => ({ ...reader, ...readings.get(field), warn });
+  const ofField = new Map(
+    fields.map((field) => [
+      field,
+      { typed: readingOf(field), exact: { ...readingOf(field), decimal: 'point' } as const },
+    ]),
+  );
+
+  function valueIn(field: TableField, cells: Cells, given: Given): unknown {
+    const cell = cells.values[field.key];
+    const text = typeof cell === 'number' ? String(cell) : cell;
+    if (typeof text !== 'string') return text;
+    // In an export, a text is what it says. An empty cell is null there, and an apostrophe the empty text.
+    if (isFreeText(field) && given.fileId)
+      return /^'+$/.test(text) && field.optional && !cells.isJson
+        ? text.slice(1)
+        : text || (cells.isJson ? '' : null);
+    if (isBlank(trimmed(text)) && (field.optional || !isFreeText(field))) return null;
+    if (!field.reference)
+      return readTyped(
+        field,
+        text,
+        ofField.get(field)?.[cells.exact.includes(field.key) ? 'exact' : 'typed'] ?? reader,
+      );
+    const name = plainName(text);
+    const fitting = found.get(field)?.get(name);
+    if (fitting || !toItself.includes(field) || !inFile.has(name)) return onlyFit(fitting, text);
+    given.later[field.key] = text;
+    return undefined;
+  }
+
+  // Two rows with the same values are two records, and each is known again by which of them it is.
+  const repeats = new Map<number, number>();
+  const author = allowed(context, table, 'read') === true ? '' : context.user?.id;
+  function contentIdOf({ values, later }: Given): string {
+    const filled = fields.flatMap(({ key, quantity }) => {
+      const value = values[key] ?? later[key] ?? '';
+      return value === ''
+        ? []
+        : [
+            [
+              key,
+              quantity
+                ? withoutLastZeros(String(value))
+                : typeof value === 'string'
+                  ? value.trim()
+                  : value,
+            ],
+          ];
+    });
+    const content = hash(
+      'sha256',
+      JSON.stringify([context.owner.id, author, table.name, filled.sort()]),
+    );
+    const short = Number.parseInt(content.slice(0, 12), 16);
+    const before = repeats.get(short) ?? 0;
+    repeats.set(short, before + 1);
+    return idFrom('', `${content} ${before}`);
+  }
+
+  let position = 0;
+  for await (const entry of read()) {
+    position++;
+    const cells = cellsOf(entry);
+    const total = cells && isTotalsRow(fields, cells);
+    if (total)
+      yield {
+        ...entry,
+        fields: { name: total },
+        leftOut: { key: 'core.import.totals_row', values: { value: quoted(total) } },
+      };
+    if (!cells) yield entry;
+    if (!cells || total) continue;
+
+    const { id, createdAt = '', updatedAt = '' } = cells.values;
+    const name = String(cells.values[table.title[0]?.key ?? ''] ?? '');
+    const fileId = typeof id === 'string' && isId(id.trim()) ? id.trim().toLowerCase() : undefined;
+    const given: Given = { name, values: {}, later: {}, headers: cells.headers, fileId };
+    const faults: Fault[] = [];
+    for (const field of fields.filter(({ key }) => key in cells.values)) {
+      try {
+        const value = valueIn(field, cells, given);
+        // A blank in a field that cannot be empty leaves it at its default, or as it is.
+        given.values[field.key] =
+          value === null && !field.optional ? (field.type === 'tags' ? [] : undefined) : value;
+      } catch (error) {
+        const [fault] = faultsAt(field.key, error);
+        if (fault?.key === 'core.invalid.no_date' && field.optional)
+          warn({ ...fault, key: 'core.import.bad_date' });
+        else if (fault) faults.push(fault);
+      }
+    }
+    for (const key of entry.emptied ?? []) {
+      const [field] = Object.entries(cells.headers).find(([, header]) => header === key) ?? [];
+      if (field) given.values[field] = undefined;
+    }
+    if (!fileId) given.contentId = contentIdOf(given);
+    const times = readTimes(sheetDate(String(createdAt ?? '')), sheetDate(String(updatedAt ?? '')));
+    const [fault] = faults;
+    const unreadId = id && !fileId ? [cells.headers.id ?? ''] : [];
+    yield {
+      ...entry,
+      fields: given,
+      // A millisecond apart, so that a list has them in the file's order.
+      createdAt: times.createdAt ?? new Date(+now - count + position),
+      updatedAt: times.updatedAt,
+      unread: [...(entry.unread ?? []), ...unreadId],
+      warnings: [...(entry.warnings ?? []), ...times.warnings, ...warnings.splice(0)],
+      broken: fault && { ...fault, column: cells.headers[fault.field ?? ''] },
+    } satisfies Entry;
+  }
+}
