@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { test } from 'node:test';
+import { features } from '../src/app.ts';
+import { allFeatures, defaultTextsOf } from '../src/core/feature.ts';
 import { Language, translatorFor } from '../src/core/i18n.ts';
 import { formatDate } from '../src/core/pages/dates.ts';
 import { filesIn } from '../src/core/project.ts';
@@ -35,38 +37,51 @@ const used = Array.from(
   source.matchAll(new RegExp(`['"\`]((?:${files})\\.[\\w.]+)(?=['"\`]|\\$\\{)`, 'g')),
   ([, key]) => key,
 );
-// Kept for features, such as those that `npm run generate` writes, whether or not there is one yet.
+// Kept for features, whether or not there is one yet.
 const FOR_FEATURES = ['core.boolean.', 'core.import.added', 'core.nothing_to_read'];
+// A resource uses its translations by their names, and need not have them.
+const all = allFeatures(features);
+const defaults = all.flatMap((feature) => Object.keys(defaultTextsOf(feature)));
+const byName = [...defaults, ...all.flatMap(({ name, table }) => (table ? `${name}.` : []))];
+const isConstraint = (key) => key.split('.')[1] === 'constraints';
 // A mail is named by the key above its subject and its text.
 const covers = (use, key) =>
   use.endsWith('.') ? key.startsWith(use) : [use, `${use}.subject`, `${use}.text`].includes(key);
 
 test('every key in the code has a text', () => {
   assert.deepEqual(
-    used.filter((use) => !keys.some((key) => covers(use, key))),
+    used.filter((use) => ![...keys, ...defaults].some((key) => covers(use, key))),
     [],
   );
 });
 
 test('every text is used', () => {
   assert.deepEqual(
-    keys.filter((key) => ![...used, ...FOR_FEATURES].some((use) => covers(use, key))),
+    keys.filter(
+      (key) =>
+        !isConstraint(key) &&
+        ![...used, ...FOR_FEATURES, ...byName].some((use) => covers(use, key)),
+    ),
     [],
   );
 });
 
 for (const language of Language.options) {
-  test(`${language} has every text, plural form and placeholder`, () => {
+  // What a language lacks is shown in English, and listed by `npm run check`.
+  test(`${language} has only known texts, each with every plural form and placeholder`, () => {
     const texts = textsOf(language);
     const forms = new Intl.PluralRules(language).resolvedOptions().pluralCategories;
-    const expected = keys.flatMap((key) =>
-      english.has(key) ? key : forms.map((form) => `${key}_${form}`),
-    );
+    const translated = new Set([...texts.keys()].map(withoutPlural));
+    const expected = [...new Set([...keys, ...defaults])]
+      .filter((key) => translated.has(key))
+      .flatMap((key) =>
+        english.has(`${key}_other`) ? forms.map((form) => `${key}_${form}`) : key,
+      );
     assert.deepEqual([...texts.keys()].sort(), expected.sort());
     const placeholders = (text) => text.match(/(?<=\{\{)\w+/g)?.sort();
     for (const [key, text] of texts) {
       const original = english.get(key) ?? english.get(`${withoutPlural(key)}_other`);
-      assert.deepEqual(placeholders(text), placeholders(original), key);
+      assert.deepEqual(placeholders(text), placeholders(original ?? ''), key);
     }
   });
 }

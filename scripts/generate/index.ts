@@ -42,8 +42,6 @@ async function outcomeOf({
   // Imported only now, since a wrong declaration throws as it is imported.
   const app = await (await import('../offline-app.ts')).describeApp();
   const features = app.features.map((each) => each.name);
-  if (values['team-only'] && !app.features.some(({ ownerPrefix }) => ownerPrefix))
-    throw new StartError('Nothing was written: --team-only needs teams. Run: npm run add -- teams');
 
   if (!values.add && !values.views) {
     const names = namesOf(name, values.singular);

@@ -25,12 +25,12 @@ const ENDINGS: [RegExp, string][] = [
 
 export function singularOf(word: string): string {
   const inflected = singularize(word);
-  if (FLAGS.has(word) && (inflected === word || word.endsWith('ss'))) return word;
+  const isNoun = (each: string) => FLAGS.get(each)?.includes('M');
+  if (isNoun(word) && (inflected === word || word.endsWith('ss'))) return word;
   const regular = ENDINGS.filter(([ending]) => ending.test(word)).map(([ending, instead]) =>
     word.replace(ending, instead),
   );
   const candidates = [...regular, inflected].filter((each) => each !== word);
-  const isNoun = (each: string) => FLAGS.get(each)?.includes('M');
   return (
     candidates.find(isNoun) ??
     (FLAGS.has(word) ? word : candidates.find((each) => FLAGS.has(each))) ??

@@ -77,6 +77,10 @@ export {
   requireCurrent,
 } from './forms/edits.ts';
 export {
+  /** The caller's address, for a rate limit. One IPv6 subscriber counts as one. */
+  networkOf,
+} from './http/caller.ts';
+export {
   /** Streams text as a file to save. */
   download,
   /** Streams records as a JSON array. */

@@ -127,8 +127,6 @@ export {
 export {
   /** Thrown to end the work of a caller who has hung up. */
   callerLeft,
-  /** The address that a visitor is limited by. */
-  networkOf,
   /** Throws if the caller has hung up. */
   requireCaller,
   /** Calls a function once a reply has been sent, or its caller has left. */

@@ -66,7 +66,7 @@ export function bulkRoute(table: Table): Route {
       action: z.enum(bulkActions(table)),
       ids: Ids.min(1),
       changes: bodiesOf(table).change.optional(),
-      tags: (hasTags(table) ? Tags : z.never('core.invalid.format')).optional(),
+      tags: Tags.optional().describe('For `tag` and `untag`'),
     }),
     response: z.object({ changed: z.int() }),
     handler: async (context) => ({ changed: await changeSeveral(context, table, context.body) }),

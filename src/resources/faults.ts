@@ -134,6 +134,9 @@ function faultsAmong(table: Table, features: Feature[]): Fault[] {
   return [
     features.filter((feature) => feature.name === name).length > 1 &&
       'another feature has its name',
+    declaration.teamOnly &&
+      !features.some(({ ownerPrefix }) => ownerPrefix) &&
+      'teamOnly needs teams. Run: npm run add -- teams',
     ...[...fields, ...actions.flatMap((action) => action.fields)].map(
       ({ key, reference: { target = MEMBERS } = {} }) =>
         target !== MEMBERS &&

@@ -4,10 +4,8 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import Handlebars from 'handlebars';
-import { parseFields } from '../../scripts/generate/fields.ts';
-import { namesOf } from '../../scripts/generate/names.ts';
-import { pointerFiles } from '../../scripts/generate/templates/pointers.ts';
-import { viewFiles } from '../../scripts/generate/templates/views.ts';
+import { features } from '../../src/app.ts';
+import { allFeatures, templateOptionsOf } from '../../src/core/feature.ts';
 import { helpers as coreHelpers } from '../../src/core/pages/helpers.ts';
 import { filesIn } from '../../src/core/project.ts';
 import { compile, toPlainFunction } from '../../src/lib/handlebars/index.ts';
@@ -66,27 +64,19 @@ test('random templates print what Handlebars prints', async () => {
   assert.ok(seen.plain > 2000 && seen.handedOver > 200, JSON.stringify(seen));
 });
 
-const types = 'string text integer decimal boolean date url email enum(a,b) ref(a) parent(a)'.split(
-  ' ',
+const views = Object.fromEntries(
+  filesIn('views', '.hbs').map((file) => [
+    `views/${file}`,
+    readFileSync(join('views', file), 'utf8'),
+  ]),
 );
-const names = namesOf('gadgets');
-const specs = types.flatMap((type, n) => [`a${n}:${type}`, `b${n}:${type}?`]);
-const fields = parseFields(names, [...specs, 'c:member?', 'tags:tags']);
-const plan = { ...names, fields, transfer: true, nameColumns: {} };
-const generated = Object.entries({ ...viewFiles(plan), ...pointerFiles(plan) });
-const views = {
-  ...Object.fromEntries(
-    filesIn('views', '.hbs').map((file) => [
-      `views/${file}`,
-      readFileSync(join('views', file), 'utf8'),
-    ]),
-  ),
-  ...Object.fromEntries(generated.filter(([path]) => path.endsWith('.hbs'))),
-};
 
-test("every view, and the generator's, becomes a plain function that prints the same", async () => {
+test('every view becomes a plain function that prints the same', async () => {
   // Each include prints all that it was given, and each helper that refuses its input says so.
-  const forgiving = Object.entries(coreHelpers).map(([name, helper]) => [
+  const forgiving = Object.entries({
+    ...coreHelpers,
+    ...templateOptionsOf(allFeatures(features)).ownHelpers,
+  }).map(([name, helper]) => [
     name,
     (...args) => {
       try {

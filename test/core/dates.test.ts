@@ -66,5 +66,5 @@ test("a month's name is known in other languages, and a day as a spreadsheet cou
     sheetDate('32966'),
   ])
     assert.equal(readDay(text).day, '1990-04-03', text);
-  assert.deepEqual(['1990', '32966,5'].map(sheetDate), ['1990', '1990-04-03T12:00:00.000Z']);
+  assert.deepEqual(['1990', '32966,5'].map(sheetDate), ['1990', '1990-04-03T12:00:00']);
 });

@@ -134,8 +134,9 @@ test("a workbook's cells are read as they are shown, from each sheet that has re
   const strings = ['<r><t>東</t></r><r><t>京</t></r><rPh><t>トウキョウ</t></rPh>'];
   const sheets = { Intro: rowsOf([['Welcome']]), Data: header + row };
   const { entries, named } = await entriesOf(workbookOf(sheets, strings, 'date1904="1"'));
-  assert.deepEqual(entries, [
+  assert.partialDeepStrictEqual(entries, [
     {
+      line: 2,
       fields: ['東京', '', '1990-04-23', '01067', '2025550188', 'true', 'x\ny'],
       within: { file: 'Data', position: 1 },
     },

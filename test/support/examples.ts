@@ -21,7 +21,7 @@ let additions = 0;
 
 /** Adds a record from the example in the OpenAPI document, as in `addExample(user, '/api/notes')`. */
 export async function addExample(client, path) {
-  const { paths } = (await client.get('/openapi.json')).body;
+  const { paths } = (await (client.outside ?? client).get('/openapi.json')).body;
   const { schema, example = schema.examples[0] } =
     paths[path].post.requestBody.content['application/json'];
   // A feature may refuse a second record with the same URL.

@@ -44,21 +44,28 @@ function badValuesOf(field) {
     { an: 'object' },
     ...(optional ? [] : [null]),
     ...(presetOf(field) === undefined ? [undefined] : []),
-    ...(min === undefined || (field.sqlType === 'text' && min <= 1) ? [] : [beyond(field, min, -1)]),
+    ...(min === undefined || (field.sqlType === 'text' && min <= 1)
+      ? []
+      : [beyond(field, min, -1)]),
     ...(max === undefined ? [] : [beyond(field, max, 1)]),
   ];
 }
 
 /**
- * Where a rule refuses records that are valid field by field, `values` mends them. It gets the
+ * Takes one resource or several. Where a rule refuses records that are valid field by field, `values` mends them. It gets the
  * resource's name, the example and its number, also for the records that this one refers to.
  */
-export async function testResource({ table }, { values = (_name, example, _n) => example } = {}) {
+export async function testResource(resources, { values = (_name, example, _n) => example } = {}) {
   const app = await startApp();
+  for (const { table } of [resources].flat()) await describeResource(app, table, values);
+}
+
+async function describeResource(app, table, values) {
   const { name, fields, declaration, served } = table;
   const { features } = app.app;
   const hasTeams =
-    features.some((each) => each.ownerPrefix) && features.find((each) => each.name === name).anyOwner;
+    features.some((each) => each.ownerPrefix) &&
+    features.find((each) => each.name === name).anyOwner;
   const [api, offered] = [`/api/${name}`, fields.filter(isOffered)];
   const needs = (...routes) => ({ skip: !routes.every((route) => served.has(route)) });
   let count = 0;
@@ -91,7 +98,9 @@ export async function testResource({ table }, { values = (_name, example, _n) =>
     }
     async function input() {
       const all = await example();
-      return Object.fromEntries(offered.flatMap(({ key }) => (key in all ? [[key, all[key]]] : [])));
+      return Object.fromEntries(
+        offered.flatMap(({ key }) => (key in all ? [[key, all[key]]] : [])),
+      );
     }
     const may = (deed, role = 'owner') =>
       allowed({ owner: { ...system.owner, role } }, table, deed);
@@ -100,9 +109,11 @@ export async function testResource({ table }, { values = (_name, example, _n) =>
 
   const { may: ownerMay } = await newOwner();
   const asOwnerCan = (...deeds) => ({ skip: !deeds.every((deed) => ownerMay(deed) === true) });
-  const both = (a, b) => ({ skip: (a.skip || b.skip) && 'its owner cannot do that' });
+  const both = (a, b) => ({
+    skip: (a.skip || b.skip) && 'it has no such route, or none that an owner may use',
+  });
 
-  describe(name, () => {
+  await describe(name, () => {
     const writes = [`POST ${api}`, `PATCH ${api}/:id`];
     const canWrite = both(needs(...writes), asOwnerCan('create', 'read', 'update'));
 
@@ -131,7 +142,10 @@ export async function testResource({ table }, { values = (_name, example, _n) =>
           }
         }
         if (field.unique && record[field.key] !== null) {
-          const { status, body } = await client.post(api, { ...given, [field.key]: record[field.key] });
+          const { status, body } = await client.post(api, {
+            ...given,
+            [field.key]: record[field.key],
+          });
           assert.deepEqual([status, body.errors[0].field], [409, field.key]);
         }
         assert.deepEqual((await client.get(api)).body.items, [record]);
@@ -141,29 +155,47 @@ export async function testResource({ table }, { values = (_name, example, _n) =>
       const { client, add, may } = await newOwner();
       const { id } = await add();
       assert.ok((await client.get(`/${name}`)).text.includes(id));
-      const pages = { '/new': 'create', '/:id': 'read', '/:id/edit': 'update', '/:id/history': 'read' };
+      const pages = {
+        '/new': 'create',
+        '/:id': 'read',
+        '/:id/edit': 'update',
+        '/:id/history': 'read',
+      };
       for (const [path, deed] of Object.entries(pages))
         if (served.has(`GET /${name}${path}`) && may(deed) === true)
           assert.equal((await client.get(`/${name}${path.replace(':id', id)}`)).status, 200, path);
     });
 
-    test('another owner finds nothing, changes nothing, and cannot refer to it', canWrite, async () => {
-      const [mine, theirs] = [await newOwner(), await newOwner()];
-      const record = await mine.add();
-      for (const [method, path] of Array.from(served, (route) => route.split(' '))) {
-        if (!path.startsWith(`${api}/:id`)) continue;
-        const { status } = await theirs.client.send(method, path.replace(':id', record.id), method === 'GET' ? undefined : {});
-        assert.ok([403, 404].includes(status), `${method} ${path} is ${status}`);
-      }
-      assert.deepEqual((await theirs.client.get(api)).body.items, []);
-      for (const { key } of offered.filter(({ key, reference }) => reference && record[key])) {
-        const { status, body } = await theirs.client.post(api, { ...(await theirs.input()), [key]: record[key] });
-        assert.deepEqual([status, body.errors[0].field], [422, key]);
-      }
-      assert.deepEqual((await mine.client.get(`${api}/${record.id}`)).body, record);
-    });
+    test(
+      'another owner finds nothing, changes nothing, and cannot refer to it',
+      canWrite,
+      async () => {
+        const [mine, theirs] = [await newOwner(), await newOwner()];
+        const record = await mine.add();
+        for (const [method, path] of Array.from(served, (route) => route.split(' '))) {
+          if (!path.startsWith(`${api}/:id`)) continue;
+          const { status } = await theirs.client.send(
+            method,
+            path.replace(':id', record.id),
+            method === 'GET' ? undefined : {},
+          );
+          assert.ok([403, 404].includes(status), `${method} ${path} is ${status}`);
+        }
+        assert.deepEqual((await theirs.client.get(api)).body.items, []);
+        for (const { key } of offered.filter(({ key, reference }) => reference && record[key])) {
+          const { status, body } = await theirs.client.post(api, {
+            ...(await theirs.input()),
+            [key]: record[key],
+          });
+          assert.deepEqual([status, body.errors[0].field], [422, key]);
+        }
+        assert.deepEqual((await mine.client.get(`${api}/${record.id}`)).body, record);
+      },
+    );
 
-    const roles = hasTeams ? [...STAFF_ROLES, ...features.flatMap(({ teamRoles = [] }) => teamRoles)] : [];
+    const roles = hasTeams
+      ? [...STAFF_ROLES, ...features.flatMap(({ teamRoles = [] }) => teamRoles)]
+      : [];
     for (const role of new Set(roles))
       test(`as ${role}, a member may do what access says, and no more`, async () => {
         const { team, add, input, may } = await newOwner(true);
@@ -176,7 +208,8 @@ export async function testResource({ table }, { values = (_name, example, _n) =>
           delete: ['DELETE', `${api}/:id`],
         };
         // No rule on rows fits a member who has just joined, unless it is for records with no parent.
-        const isOpen = (condition) => typeof condition === 'string' && condition.includes(' is null');
+        const isOpen = (condition) =>
+          typeof condition === 'string' && condition.includes(' is null');
         for (const [deed, [method, path, body]] of Object.entries(tries)) {
           const conditions = [may(deed, role), deed === 'create' || may('read', role)];
           const isForNewRecord = deed === 'create' && conditions[0] !== false;

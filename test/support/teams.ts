@@ -37,6 +37,7 @@ export function below(prefix, client) {
   ]);
   return {
     ...client,
+    outside: client,
     ...Object.fromEntries(methods),
     send: (method, url, ...rest) => client.send(method, prefix + url, ...rest),
   };

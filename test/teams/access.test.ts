@@ -18,7 +18,7 @@ const shared = routes.filter(({ anyOwner }) => anyOwner);
 const managing = routes.filter(({ path }) => /^(\/api)?\/teams\/:slug/.test(path));
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const writes = ({ method, readOnly }) => method !== 'GET' && !readOnly;
-const isForm = ({ path }) => /^(?!\/api\/).*\/(new|edit|import)$/.test(path);
+const isForm = ({ path }) => /^(?!\/api\/).*\/(new|edit|change|import(\/:id.*)?)$/.test(path);
 const inTeam = (user) => below(team.home, user);
 
 /** Probes a route of `/teams/:slug`, with `id` for its other parameter. */

@@ -9,4 +9,3 @@ export const needs = (...names) => ({
 });
 
 export const statusesOf = (replies) => replies.map(({ status }) => status).sort();
-

@@ -1,7 +1,7 @@
 import type { PublicContext, Services } from '../../core/index.ts';
-import { type Limit, Problem, spendAttempt } from '../../core/index.ts';
+import { type Limit, networkOf, Problem, spendAttempt } from '../../core/index.ts';
 import type { Awaitable } from '../../core/platform.ts';
-import { canonicalEmail, forgetAttempts, limitFailures, networkOf } from '../../core/platform.ts';
+import { canonicalEmail, forgetAttempts, limitFailures } from '../../core/platform.ts';
 import type { Purpose } from './mail/links.ts';
 import { knownBrowserOf } from './sign-in/known-browsers.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { PublicContext } from '../../core/index.ts';
-import { job, type Limit, spendAttempt } from '../../core/index.ts';
-import { networkOf, readCookie, seal, unseal, writeCookie } from '../../core/platform.ts';
+import { job, type Limit, networkOf, spendAttempt } from '../../core/index.ts';
+import { readCookie, seal, unseal, writeCookie } from '../../core/platform.ts';
 import { hashOfSecret, newSecret } from '../accounts/index.ts';
 
 // One secret for a browser, and one row for each of its tabs.

@@ -5,11 +5,11 @@ import {
   Language,
   type Limit,
   mailJob,
+  networkOf,
   spendAttempt,
   translatorFor,
   urlTo,
 } from '../../core/index.ts';
-import { networkOf } from '../../core/platform.ts';
 import { hashOfSecret, mailTo, newSecret } from '../accounts/index.ts';
 import { OFFERS, Offer, pageFor } from './accepting.ts';
 import { roleLabel } from './roles.ts';

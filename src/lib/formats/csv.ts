@@ -31,6 +31,8 @@ export interface Table {
   headers: string[];
   /** Each header in lower case, with only its letters and digits. */
   names: string[];
+  /** What stands above the header, such as a title. It is known once the first entry has been read. */
+  titles: Set<string>;
   /** The rows below the header, each turned into an entry by `toEntry`. */
   entries(toEntry: (row: Row) => Entry): Entries;
   /** What the dates in these columns show, all together, of the order of day and month. */
@@ -100,6 +102,7 @@ export function openTable(
   const isHeader = (cells: string[]) =>
     cells.length === names.length && cells.every((cell, n) => nameOf(cell) === names[n]);
 
+  const titles = new Set<string>();
   let counted: Promise<void> | undefined;
 
   /** Each as it is written, with its number. */
@@ -111,7 +114,8 @@ export function openTable(
       line++;
       if (!Array.isArray(cells)) yield { line, cells: [], broken: cells };
       else if (isHeader(cells)) belowHeader = true;
-      else if (!belowHeader || !cells.some((cell) => HAS_CONTENT.test(cell))) continue;
+      else if (!cells.some((cell) => HAS_CONTENT.test(cell))) continue;
+      else if (!belowHeader) titles.add(cells.map(textOfCell).join(' ').trim());
       else if (cells.slice(names.length).some((cell) => cell.trim()))
         yield { line, cells, broken: { key: 'core.import.extra_cells' } };
       else yield { line, cells };
@@ -144,6 +148,7 @@ export function openTable(
     delimiter,
     headers,
     names,
+    titles,
     async *entries(toEntry) {
       for await (const { line, cells, broken } of rows()) {
         const row = toRow(cells);

@@ -6,6 +6,7 @@ import {
   findRecords,
   holdsSomething,
   isRecord,
+  listed,
   NOT_A_RECORD,
   nameOf,
   openTable,
@@ -90,9 +91,16 @@ export function cellReader(table: Table, { map = [], isPreview }: ImportOptions)
     // As this app wrote it.
     const isExport =
       sheet.delimiter === ',' && STAMPS.every((stamp) => sheet.headers.includes(stamp));
-    return sheet.entries((row) =>
-      rowOf(sheet.headers, keys, row.cells, (n) => isExport || row.isNumber(n)),
-    );
+    let notices: Entry['notices'];
+    return sheet.entries((row) => {
+      // Excel takes a first line such as `sep=;` for the delimiter.
+      const titles = notices ? [] : [...sheet.titles].filter((title) => !/^sep=/i.test(title));
+      notices ??= titles.length ? [{ key: 'core.import.titles', values: listed(titles) }] : [];
+      return {
+        ...rowOf(sheet.headers, keys, row.cells, (n) => isExport || row.isNumber(n)),
+        notices,
+      };
+    });
   }
 
   return {

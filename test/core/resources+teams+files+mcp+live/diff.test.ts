@@ -3,7 +3,13 @@ import { after, test } from 'node:test';
 import * as fc from 'fast-check';
 import pg from 'pg';
 import { planOf, reversed } from '../../../scripts/diff/plan.ts';
-import { adoptTable, alterTable, createTable, dropTable, scriptOf } from '../../../scripts/diff/sql.ts';
+import {
+  adoptTable,
+  alterTable,
+  createTable,
+  dropTable,
+  scriptOf,
+} from '../../../scripts/diff/sql.ts';
 import { namesOf } from '../../../scripts/generate/names.ts';
 import { file } from '../../../src/features/files/index.ts';
 import { field } from '../../../src/resources/index.ts';
@@ -64,17 +70,32 @@ const insert = (columns, ...rows) =>
 const WIDENINGS = [
   [field.email, field.string, field.text],
   [field.integer, (options) => field.money('EUR', options), field.decimal],
-  [(options) => field.enum(['a', 'b'], options), (options) => field.enum(['b', 'a', 'c'], options), field.string],
+  [
+    (options) => field.enum(['a', 'b'], options),
+    (options) => field.enum(['b', 'a', 'c'], options),
+    field.string,
+  ],
   [field.date],
   [field.datetime],
   [field.boolean],
   [field.serial],
   [() => file()],
-  [({ unique }) => field.integer({ sql: 'extract(epoch from created_at - created_at)::int', unique }), () => field.decimal({ sql: '1' })],
+  [
+    ({ unique }) =>
+      field.integer({ sql: 'extract(epoch from created_at - created_at)::int', unique }),
+    () => field.decimal({ sql: '1' }),
+  ],
 ];
 
 test('going from A to B gives the schema that creating B gives, and the undo that of A', async () => {
-  const state = fc.record({ has: fc.boolean(), step: fc.nat(2), optional: fc.boolean(), preset: fc.boolean(), unique: fc.boolean(), sorted: fc.boolean() });
+  const state = fc.record({
+    has: fc.boolean(),
+    step: fc.nat(2),
+    optional: fc.boolean(),
+    preset: fc.boolean(),
+    unique: fc.boolean(),
+    sorted: fc.boolean(),
+  });
   const column = fc.record({ kind: fc.nat(WIDENINGS.length - 1), a: state, b: state });
   const names = ['first', 'order', 'dueOn', 'user', 'last'];
   const shape = fc.record({
@@ -92,10 +113,12 @@ test('going from A to B gives the schema that creating B gives, and the undo tha
     const sorts = [];
     for (const [n, { kind, a, [side]: own }] of columns.entries()) {
       if (!own.has) continue;
-      const make = WIDENINGS[kind][Math.min(Math.max(a.step, own.step), WIDENINGS[kind].length - 1)];
+      const make =
+        WIDENINGS[kind][Math.min(Math.max(a.step, own.step), WIDENINGS[kind].length - 1)];
       const needsDefault = own.preset || (side === 'b' && !a.has && !own.optional);
       const plain = make({});
-      const preset = needsDefault && plain.input && !plain.sql ? plain.example(0, { key: 'x' }) : undefined;
+      const preset =
+        needsDefault && plain.input && !plain.sql ? plain.example(0, { key: 'x' }) : undefined;
       fields[keys[n]] = make({ optional: own.optional, unique: own.unique, default: preset });
       if (own.sorted && plain.order) sorts.push(keys[n]);
     }
@@ -109,7 +132,9 @@ test('going from A to B gives the schema that creating B gives, and the undo tha
       a.has && b.has && names[n] !== renamed[n] ? `things.${names[n]}:${renamed[n]}` : [],
     );
     const gone = columns.flatMap(({ a, b }, n) => (a.has && !b.has ? names[n] : []));
-    const drop = [...gone, ...['tags', 'keeperId'].filter((key) => !b.table.all.has(key))].map((key) => `things.${key}`);
+    const drop = [...gone, ...['tags', 'keeperId'].filter((key) => !b.table.all.has(key))].map(
+      (key) => `things.${key}`,
+    );
     const { refusal, up, down } = change(a, b, { rename, drop });
     assert.equal(refusal, '');
     const ofB = await undone(() => create(b).then(schema));
@@ -129,7 +154,12 @@ test('going from A to B gives the schema that creating B gives, and the undo tha
 test('data, search and history come along, and come back', () =>
   undone(async () => {
     const a = declared({
-      fields: { title: field.string(), size: field.integer({ optional: true }), status: field.enum(['open', 'done']), note: field.text() },
+      fields: {
+        title: field.string(),
+        size: field.integer({ optional: true }),
+        status: field.enum(['open', 'done']),
+        note: field.text(),
+      },
     });
     const b = declared({
       fields: {
@@ -150,7 +180,9 @@ test('data, search and history come along, and come back', () =>
     assert.equal(refusal, '');
     await up();
     assert.deepEqual(
-      await rowsOf(`select subject, size, state, number, search_text ~ 'kiln' and search_text !~ 'gone' as found from things`),
+      await rowsOf(
+        `select subject, size, state, number, search_text ~ 'kiln' and search_text !~ 'gone' as found from things`,
+      ),
       [{ subject: 'Kiln', size: '1.5', state: 'new', number: 1, found: true }],
     );
     assert.deepEqual(await rowsOf('select last from record_serials'), [{ last: 1 }]);
@@ -167,7 +199,11 @@ test('data, search and history come along, and come back', () =>
   }));
 
 test('it never guesses at a loss, and prints the flag to add', () => {
-  const fields = { title: field.string(), size: field.decimal(), status: field.enum(['open', 'done']) };
+  const fields = {
+    title: field.string(),
+    size: field.decimal(),
+    status: field.enum(['open', 'done']),
+  };
   const { title, ...rest } = fields;
   const cases = [
     [{ ...rest, subject: title }, /--rename things.title:subject.*--drop things.title/s],
@@ -182,7 +218,9 @@ test('it never guesses at a loss, and prints the flag to add', () => {
 });
 
 test('adopting keeps the rows, gives the schema of a new table, and refuses to round', async () => {
-  const wanted = declared({ fields: { name: field.string(), price: field.money('EUR', { optional: true }) } });
+  const wanted = declared({
+    fields: { name: field.string(), price: field.money('EUR', { optional: true }) },
+  });
   const ofNew = await undone(() => create(wanted).then(schema));
   const adopt = (price) =>
     undone(async () => {
@@ -204,7 +242,10 @@ test('a name stays as it was typed, and gets its singular', () => {
     licenses license, wikis wiki, aliases alias, order-lines order-line, equipment equipment, chairmen chairman`;
   for (const [plural, singular] of pairs.split(/,\s+/).map((pair) => pair.split(' ')))
     assert.partialDeepStrictEqual(namesOf(plural), { slug: plural, singular });
-  assert.partialDeepStrictEqual(namesOf('ReadingList'), { slug: 'reading-lists', singular: 'reading-list' });
+  assert.partialDeepStrictEqual(namesOf('ReadingList'), {
+    slug: 'reading-lists',
+    singular: 'reading-list',
+  });
   assert.partialDeepStrictEqual(namesOf('leaves', 'leaf'), { slug: 'leaves', singular: 'leaf' });
   assert.throws(() => namesOf('2fa'), /begins with a digit/);
 });

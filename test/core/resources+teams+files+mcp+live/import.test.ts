@@ -35,12 +35,21 @@ async function imported(file, query = '', user = undefined) {
   assert.equal(status, 200, text);
   return { ...body, user: client, records: await itemsOf(client, 'parts?sort=oldest') };
 }
-const column = (header, cells) => `Name;${header}\n${cells.map((cell, n) => `P${n};${cell}`).join('\n')}\n`;
+const column = (header, cells) =>
+  `Name;${header}\n${cells.map((cell, n) => `P${n};${cell}`).join('\n')}\n`;
 
 const COLUMNS = [
-  ['netPrice', ['2.480,75', '3 100,20', "4'200,10", '7'], ['2480.75', '3100.20', '4200.10', '7.00']],
+  [
+    'netPrice',
+    ['2.480,75', '3 100,20', "4'200,10", '7'],
+    ['2480.75', '3100.20', '4200.10', '7.00'],
+  ],
   ['netPrice', ['2,480.75', '18,300'], ['2480.75', '18300.00']],
-  ['netPrice', ['€ 3.20', '4.10 EUR', '(8.40)', '9.60-', '−2'], ['3.20', '4.10', '-8.40', '-9.60', '-2.00']],
+  [
+    'netPrice',
+    ['€ 3.20', '4.10 EUR', '(8.40)', '9.60-', '−2'],
+    ['3.20', '4.10', '-8.40', '-9.60', '-2.00'],
+  ],
   ['count', ['18,300', '5'], [18300, 5]],
   ['count', ['-', 'N/A', '', '\u200E7\u200F'], [null, null, null, 7]],
   ['boughtOn', ['02/05/2027', '23/05/2027'], ['2027-05-02', '2027-05-23']],
@@ -64,17 +73,28 @@ test('what the column leaves open is refused with the parameter that settles it'
     const { records, skipped } = await imported(column(key, [cell]));
     assert.deepEqual(records, []);
     assert.ok(skipped[0].reason.includes(`${parameter}=`), skipped[0].reason);
-    assert.equal((await imported(column(key, [cell]), `?${parameter}=${choice}`)).records[0][key], value);
+    assert.equal(
+      (await imported(column(key, [cell]), `?${parameter}=${choice}`)).records[0][key],
+      value,
+    );
   }
 });
 
 test('a bad row is skipped with its line and column, a stray column is named, and the rest come in', async () => {
-  const file = 'Stock list\n\nPart name,Net price (EUR),Shelf\nCog,1.5,A\nRod,$2,B\nPin,3,C\nTotal,6.5,\n';
+  const file =
+    'Stock list\n\nPart name,Net price (EUR),Shelf\nCog,1.5,A\nRod,$2,B\nPin,3,C\nTotal,6.5,\n';
   const { records, skipped, warnings, columns } = await imported(file);
-  assert.deepEqual(records.map(({ name }) => name), ['Cog', 'Pin']);
+  assert.deepEqual(
+    records.map(({ name }) => name),
+    ['Cog', 'Pin'],
+  );
   assert.partialDeepStrictEqual(skipped, [{ line: 5, column: 'Net price (EUR)' }]);
-  for (const word of ['Shelf', 'Total', 'Stock list']) assert.match(JSON.stringify(warnings), new RegExp(word));
-  assert.deepEqual(columns.map(({ field }) => field), ['name', 'netPrice', null]);
+  for (const word of ['Shelf', 'Total', 'Stock list'])
+    assert.match(JSON.stringify(warnings), new RegExp(word));
+  assert.deepEqual(
+    columns.map(({ field }) => field),
+    ['name', 'netPrice', null],
+  );
   const mapped = await imported('Teil,Name\nCog,Ada\n', '?map=Teil:name&map=Name:');
   assert.equal(mapped.records[0].name, 'Cog');
 });
@@ -83,13 +103,20 @@ test('a reference goes by its title or unique field, and one that fits none or t
   const user = await app.newUser('Ada Quill');
   const vale = await add(user, 'makers', { name: 'Vale Works', code: 'VW' });
   for (const code of ['T1', 'T2']) await add(user, 'makers', { name: 'Twin', code });
-  const file = 'Name,Maker,Buyer,Part of\nCog,vale works,Ada Quill,Gear\nGear,VW,,\nRod,Twin,,\nPin,Nobody,,\n';
+  const file =
+    'Name,Maker,Buyer,Part of\nCog,vale works,Ada Quill,Gear\nGear,VW,,\nRod,Twin,,\nPin,Nobody,,\n';
   const { records, skipped } = await imported(file, '', user);
   assert.partialDeepStrictEqual(records, [
     { makerId: vale.id, buyerId: user.id, partOfId: records[1].id },
     { makerId: vale.id },
   ]);
-  assert.deepEqual(skipped.map(({ line, column }) => [line, column]), [[4, 'Maker'], [5, 'Maker']]);
+  assert.deepEqual(
+    skipped.map(({ line, column }) => [line, column]),
+    [
+      [4, 'Maker'],
+      [5, 'Maker'],
+    ],
+  );
 });
 
 test('a workbook is read as it is shown, and only its sheet of parts', async () => {
@@ -97,7 +124,13 @@ test('a workbook is read as it is shown, and only its sheet of parts', async () 
   const parts = `${rowsOf([['Name', 'Code', 'Bought on', 'Count']])}
     <row>${text('Cog')}<c s="2"><v>731</v></c><c s="1"><v>46388</v></c><c><f>2*3</f><v>6</v></c></row>
     <row>${text('Rod')}<c t="e"><v>#REF!</v></c></row>`;
-  const file = workbookOf({ People: rowsOf([['Name', 'Town'], ['Ada', 'Portside']]), Stock: parts });
+  const file = workbookOf({
+    People: rowsOf([
+      ['Name', 'Town'],
+      ['Ada', 'Portside'],
+    ]),
+    Stock: parts,
+  });
   const { records, warnings } = await imported(file);
   assert.partialDeepStrictEqual(records, [
     { name: 'Cog', code: '00731', boughtOn: '2027-01-01', count: 6 },
@@ -108,8 +141,12 @@ test('a workbook is read as it is shown, and only its sheet of parts', async () 
 });
 
 test('a file gives the same records however it is saved, and only once', async () => {
-  const file = 'Name,Net price,State\nCafé crème,"1,200.50",Worn out\nZoë’s cog,3 €,\n'.replace('’', "'");
-  const valuesOf = ({ records }) => records.map(({ name, netPrice, state }) => [name, netPrice, state]);
+  const file = 'Name,Net price,State\nCafé crème,"1,200.50",Worn out\nZoë’s cog,3 €,\n'.replace(
+    '’',
+    "'",
+  );
+  const valuesOf = ({ records }) =>
+    records.map(({ name, netPrice, state }) => [name, netPrice, state]);
   const first = await imported(file);
   assert.equal(first.imported, 2);
   for (const [how, saved] of Object.entries(savedAnew(file))) {
@@ -119,20 +156,32 @@ test('a file gives the same records however it is saved, and only once', async (
 });
 
 test('a price list changes only its columns, and only with update=true', async () => {
-  const { user, records: before } = await imported('Name,Code,Count,Net price\nCog,C1,4,1.00\nRod,R1,9,2.00\n');
+  const { user, records: before } = await imported(
+    'Name,Code,Count,Net price\nCog,C1,4,1.00\nRod,R1,9,2.00\n',
+  );
   const list = 'Code,Net price\nC1,1.25\nR1,2.00\n';
   const refused = await imported(list, '', user);
   assert.match(refused.skipped[0].reason, /update=true/);
   const dry = await imported(list, '?update=true&dryRun=true', user);
   assert.deepEqual([refused.records, dry.records, dry.merged], [before, before, 1]);
   const { records, merged } = await imported(list, '?update=true', user);
-  assert.partialDeepStrictEqual([merged, records], [1, [{ name: 'Cog', count: 4, netPrice: '1.25' }, before[1]]]);
+  assert.partialDeepStrictEqual(
+    [merged, records],
+    [1, [{ name: 'Cog', count: 4, netPrice: '1.25' }, before[1]]],
+  );
   const [entry] = await itemsOf(user, `parts/${records[0].id}/history`);
   assert.deepEqual(entry.changes, { netPrice: ['1.00', '1.25'] });
 
   const exported = (await user.get('/api/parts/export?format=csv')).text;
-  assert.partialDeepStrictEqual(await imported(exported, '', user), { imported: 0, duplicates: 2, records });
-  assert.match((await imported(exported.replace('Cog', 'Cogs'), '', user)).skipped[0].reason, /update=true/);
+  assert.partialDeepStrictEqual(await imported(exported, '', user), {
+    imported: 0,
+    duplicates: 2,
+    records,
+  });
+  assert.match(
+    (await imported(exported.replace('Cog', 'Cogs'), '', user)).skipped[0].reason,
+    /update=true/,
+  );
 });
 
 test('the page previews, imports once as a job, and hands back the refused rows as text', async () => {
@@ -146,7 +195,9 @@ test('the page previews, imports once as a job, and hands back the refused rows 
   await Promise.all([1, 2].map(() => user.submit(path, { ...settings, step: 'confirm' })));
   assert.match((await user.get(path)).text, /<progress/);
   await app.jobs.runDue();
-  assert.partialDeepStrictEqual(await itemsOf(user, 'parts'), [{ name: 'Cog', netPrice: '2400.00' }]);
+  assert.partialDeepStrictEqual(await itemsOf(user, 'parts'), [
+    { name: 'Cog', netPrice: '2400.00' },
+  ]);
   assert.equal((await itemsOf(user, 'parts')).length, 1);
   const { text } = await user.get(`${path}/refused`);
   assert.match(text, /^"?'=HYPERLINK\(1\)/m);

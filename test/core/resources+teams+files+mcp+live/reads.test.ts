@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { test } from 'node:test';
+import { decodeHTML } from 'entities';
 import { waitUntil } from '../../../scripts/embedded/system.ts';
 import { file } from '../../../src/features/files/index.ts';
 import { field, resource } from '../../../src/resources/index.ts';
@@ -9,7 +10,7 @@ import { assertInvalid, urlOf } from '../../support/app.ts';
 import { routesOf } from '../../support/probes.ts';
 import { add, callTool, itemsOf, startWith, wordsIn } from './support.ts';
 
-const read = ['owner', { role: 'tenant', user: 'tenantId' }];
+const read = ['owner', { user: 'tenantId' }];
 const Flats = resource('flats', {
   fields: { name: field.string() },
   access: { read: ['owner', 'tenant'], delete: ['owner', 'tenant'] },
@@ -29,7 +30,9 @@ const Leases = resource('leases', {
   access: { read },
   panels: { rent: { sum: 'rent' }, byFlat: { sum: 'rent', by: 'flatId' } },
 });
-const Receipts = resource('receipts', { fields: { leaseId: field.parent('leases'), note: field.string() } });
+const Receipts = resource('receipts', {
+  fields: { leaseId: field.parent('leases'), note: field.string() },
+});
 const Repairs = resource('repairs', {
   fields: { leaseId: field.ref('leases'), what: field.string() },
   access: {
@@ -48,15 +51,28 @@ const [team, owner, tenant, neighbour] = await app.newTeam('tenant', 'tenant');
 const flat = await add(owner, 'flats', { name: 'Attic' });
 
 async function leaseOf({ id: tenantId }, word, rent) {
-  const lease = await add(owner, 'leases', { name: `${word} lease`, flatId: flat.id, tenantId, rent, tags: [`${word}tag`] });
-  await owner.put(`/api/leases/${lease.id}/contract?name=${word}.txt`, Buffer.from(`${word} terms`), {
-    'content-type': 'text/plain',
+  const lease = await add(owner, 'leases', {
+    name: `${word} lease`,
+    flatId: flat.id,
+    tenantId,
+    rent,
+    tags: [`${word}tag`],
   });
+  await owner.put(
+    `/api/leases/${lease.id}/contract?name=${word}.txt`,
+    Buffer.from(`${word} terms`),
+    {
+      'content-type': 'text/plain',
+    },
+  );
   await add(owner, 'receipts', { leaseId: lease.id, note: `${word} receipt` });
   await add(owner, 'repairs', { leaseId: lease.id, what: `${word} repair` });
   return lease;
 }
-const [own, hidden] = [await leaseOf(tenant, 'shown', '100.00'), await leaseOf(neighbour, 'secret', '677.00')];
+const [own, hidden] = [
+  await leaseOf(tenant, 'shown', '100.00'),
+  await leaseOf(neighbour, 'secret', '677.00'),
+];
 
 const at = (path) => async (client, id) => (await client.get(path.replace(':id', id))).text;
 // Each shows a word or an amount of a lease to whoever may read it.
@@ -65,7 +81,7 @@ const PLACES = {
   'list page': at('/leases'),
   record: at('/api/leases/:id'),
   'record page': at('/leases/:id'),
-  projection: at('/api/leases?fields=items(name)'),
+  projection: at('/api/leases?fields=(name)'),
   children: at('/api/receipts'),
   "the children's filter": at('/receipts?leaseId=:id'),
   'a list along a path': at('/api/repairs'),
@@ -106,26 +122,33 @@ test('a reference to it is 422, like one to nothing', async () => {
   assert.equal((await tenant.post('/api/repairs', { leaseId: own.id, what: 'Tap' })).status, 201);
 });
 
-test('events tell a tenant of their own lease, and of nothing else in the team', async (t) => {
-  const headers = { authorization: `Bearer ${tenant.token}` };
-  const [stream] = await once(get(`${await urlOf(app.app)}${team.home}/api/events`, { headers }), 'response');
+test('events tell a member of their own lease alone, and an outsider of nothing', async (t) => {
+  assert.equal((await tenant.get('/api/events')).status, 403);
+  const editor = await team.add(await app.newUser(), 'editor');
+  const own = await leaseOf(editor, 'third', '1.00');
+  const headers = { authorization: `Bearer ${editor.token}` };
+  const [stream] = await once(
+    get(`${await urlOf(app.app)}${team.home}/api/events`, { headers }),
+    'response',
+  );
   t.after(() => stream.destroy());
   let heard = '';
   stream.on('data', (chunk) => {
     heard += chunk;
   });
-  const bookmark = await owner.post('/api/bookmarks', { url: 'https://example.com/' });
   await owner.patch(`/api/leases/${hidden.id}`, { name: 'secret lease!' });
   await owner.patch(`/api/leases/${own.id}`, { name: 'shown lease!' });
   assert.ok(await waitUntil(() => heard.includes(own.id), 10));
-  assert.ok(!heard.includes(hidden.id) && !heard.includes(bookmark.body.id), heard);
+  assert.ok(!heard.includes(hidden.id), heard);
 });
 
 test('an outsider is refused by every other route of the team, and is linked to none', async () => {
   const others = routesOf(app.app).filter(
     ({ method, path }) =>
       method === 'GET' &&
-      /^(\/t\/:\w+\/(api\/)?(bookmarks|contacts|follow-ups)|(\/api)?\/teams\/:\w+\/(members|invitations|activity|export))/.test(path),
+      /^(\/t\/:\w+\/(api\/)?(bookmarks|contacts|follow-ups)|(\/api)?\/teams\/:\w+\/(members|invitations|activity|export))/.test(
+        path,
+      ),
   );
   assert.ok(others.length > 3);
   const outside = await app.signIn(tenant.username);
@@ -134,9 +157,9 @@ test('an outsider is refused by every other route of the team, and is linked to 
     assert.equal(status, 403, path);
   }
   for (const page of ['/', '/leases', `/leases/${own.id}`]) {
-    const links = (await tenant.get(page)).text.match(/(?<=<a [^>]*href=")\/[^"#]*/g);
+    const links = (await tenant.get(page)).text.match(/(?<=<a [^>]*href=")\/[^"]*/g);
     for (const link of new Set(links))
-      assert.ok((await outside.get(link.replaceAll('&amp;', '&').replaceAll('&#x3D;', '='))).status < 400, `${link} on ${page}`);
+      assert.ok((await outside.get(decodeHTML(link))).status < 400, `${link} on ${page}`);
   }
 });
 
@@ -144,7 +167,10 @@ test('teamOnly has no personal API, and its page and a sign-in lead to the team'
   const person = await app.signIn(tenant.username);
   assert.equal((await person.get('/api/leases')).status, 404);
   assert.equal((await person.get('/leases')).headers.location, `${team.home}/leases`);
-  const { headers } = await app.visitor.submit('/login', { username: tenant.username, password: 'a long password' });
+  const { headers } = await app.visitor.submit('/login', {
+    username: tenant.username,
+    password: 'a long password',
+  });
   assert.match(headers.location, new RegExp(`^${team.home}/?$`));
 });
 
@@ -157,9 +183,17 @@ test("a list under a row rule reads none of other people's rows", async () => {
   );
   await query.execute('analyze leases');
   const read = await app.db.transaction(async (db) => {
-    const context = { ...app, db, user: tenant, owner: { id: team.id, path: team.home, role: 'tenant' } };
+    const context = {
+      ...app,
+      db,
+      user: tenant,
+      owner: { id: team.id, path: team.home, role: 'tenant' },
+    };
     const count = async () =>
-      (await db.prisma.$queryRaw`select (seq_tup_read + idx_tup_fetch)::int as n from pg_stat_xact_user_tables where relname = 'leases'`)[0].n;
+      (
+        await db.prisma
+          .$queryRaw`select (seq_tup_read + idx_tup_fetch)::int as n from pg_stat_xact_user_tables where relname = 'leases'`
+      )[0].n;
     const before = await count();
     assert.equal((await Leases.list(context)).items.length, 1);
     assert.ok((await Repairs.list(context)).items.length > 0);

@@ -40,12 +40,22 @@ export const itemsOf = async (client, path) => {
 };
 
 export async function callTool(client, name, given) {
-  const message = { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name, arguments: given } };
-  const { text } = await client.post('/mcp', message, { accept: 'application/json, text/event-stream' });
+  const message = {
+    jsonrpc: '2.0',
+    id: 1,
+    method: 'tools/call',
+    params: { name, arguments: given },
+  };
+  const { text } = await client.post('/mcp', message, {
+    accept: 'application/json, text/event-stream',
+  });
   const { result, error } = JSON.parse(/^(?:data: )?(\{.*)/m.exec(text)[1]);
   return { isError: Boolean(error || result.isError), text: JSON.stringify(error ?? result) };
 }
 
 /** What a page says, without its markup. */
 export const wordsIn = (html) =>
-  html.replace(/^.*<main/s, '<').replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' ');
+  html
+    .replace(/^.*<main/s, '<')
+    .replace(/<[^>]*>/g, ' ')
+    .replace(/\s+/g, ' ');

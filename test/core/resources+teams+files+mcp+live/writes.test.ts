@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { addDefaultTexts } from '../../../src/core/i18n.ts';
 import { invalidField } from '../../../src/core/index.ts';
-import { addDefaultTexts } from '../../../src/core/platform.ts';
 import { file } from '../../../src/features/files/index.ts';
 import { asSystem, eachOwner, field, resource } from '../../../src/resources/index.ts';
 import { assertInvalid } from '../../support/app.ts';
@@ -52,7 +52,9 @@ const Trips = resource('trips', {
     if (items[0].count > 2) throw invalidField(null, 'trips.full');
   },
 });
-const Tickets = resource('tickets', { fields: { number: field.serial(), code: field.string({ unique: true }) } });
+const Tickets = resource('tickets', {
+  fields: { number: field.serial(), code: field.string({ unique: true }) },
+});
 addDefaultTexts({
   'crates.is_sealed': 'This crate is sealed.',
   'trips.full': 'The trip is full.',
@@ -60,7 +62,12 @@ addDefaultTexts({
 });
 
 const app = await startWith(
-  [Shelves.feature(), Crates.feature(), Trips.feature({ teamRoles: ['cashier'] }), Tickets.feature()],
+  [
+    Shelves.feature(),
+    Crates.feature(),
+    Trips.feature({ teamRoles: ['cashier'] }),
+    Tickets.feature(),
+  ],
   'alter table trips add constraint trips_light check (weight < 100);',
 );
 
@@ -73,17 +80,27 @@ const fromCode = (work) =>
 
 // Each changes or deletes the crate. `context` is that of the client's user.
 const DOORS = {
-  form: async ({ client, id }) => answered(await client.submit(`/crates/${id}/edit`, { label: 'New' })),
-  'form that deletes': async ({ client, id }) => answered(await client.submit(`/crates/${id}/delete`)),
-  API: async ({ client, id }) => answered(await client.patch(`/api/crates/${id}`, { label: 'New' })),
+  form: async ({ client, id }) =>
+    answered(await client.submit(`/crates/${id}/edit`, { label: 'New' })),
+  'form that deletes': async ({ client, id }) =>
+    answered(await client.submit(`/crates/${id}/delete`)),
+  API: async ({ client, id }) =>
+    answered(await client.patch(`/api/crates/${id}`, { label: 'New' })),
   'API that deletes': async ({ client, id }) => answered(await client.delete(`/api/crates/${id}`)),
   async MCP({ client, id }) {
     const { isError, text } = await callTool(client, 'change_crate', { id, label: 'New' });
     return { isRefused: isError, text };
   },
   'bulk change': async ({ client, id }) =>
-    answered(await client.post('/api/crates/bulk', { action: 'change', ids: [id], changes: { label: 'New' } })),
-  'bulk form': async ({ client, id }) => answered(await client.submit(`/crates/change?ids=${id}`, { label: 'New' })),
+    answered(
+      await client.post('/api/crates/bulk', {
+        action: 'change',
+        ids: [id],
+        changes: { label: 'New' },
+      }),
+    ),
+  'bulk form': async ({ client, id }) =>
+    answered(await client.submit(`/crates/change?ids=${id}`, { label: 'New' })),
   'bulk tag': async ({ client, id }) =>
     answered(await client.post('/api/crates/bulk', { action: 'tag', ids: [id], tags: ['blue'] })),
   'bulk delete': async ({ client, id }) =>
@@ -95,9 +112,15 @@ const DOORS = {
     return { isRefused: body.merged === 0, text };
   },
   upload: async ({ client, id }) =>
-    answered(await client.put(`/api/crates/${id}/manifest?name=a.txt`, Buffer.from('words'), { 'content-type': 'text/plain' })),
-  action: async ({ client, id }) => answered(await client.post(`/api/crates/${id}/relabel`, { label: 'New' })),
-  "a parent's delete": async ({ client, shelfId }) => answered(await client.delete(`/api/shelves/${shelfId}`)),
+    answered(
+      await client.put(`/api/crates/${id}/manifest?name=a.txt`, Buffer.from('words'), {
+        'content-type': 'text/plain',
+      }),
+    ),
+  action: async ({ client, id }) =>
+    answered(await client.post(`/api/crates/${id}/relabel`, { label: 'New' })),
+  "a parent's delete": async ({ client, shelfId }) =>
+    answered(await client.delete(`/api/shelves/${shelfId}`)),
   code: ({ context, id }) => fromCode(Crates.update(context, id, { label: 'New' })),
   'code that deletes': ({ context, id }) => fromCode(Crates.remove(context, id)),
 };
@@ -116,7 +139,12 @@ for (const [door, tryIt] of Object.entries(DOORS)) {
     async function attempt(values) {
       await app.db.query.execute('delete from crates');
       const { id: shelfId } = await Shelves.create(system, { name: 'Top' });
-      const crate = await Crates.create(system, { shelfId, label: 'Old', tags: ['red'], ...values });
+      const crate = await Crates.create(system, {
+        shelfId,
+        label: 'Old',
+        tags: ['red'],
+        ...values,
+      });
       const reply = await tryIt({ client: editor, context, shelfId, id: crate.id });
       const history = await itemsOf(owner, `crates/${crate.id}/history`);
       return { ...reply, crate, history, now: await Crates.find(system, crate.id) };
@@ -127,7 +155,10 @@ for (const [door, tryIt] of Object.entries(DOORS)) {
       assert.equal(isRefused, false, text);
       assert.notDeepEqual(now, crate);
       assert.equal(now?.updatedById ?? editor.id, editor.id);
-      assert.deepEqual(history.map(({ actorId }) => actorId), [editor.id, null]);
+      assert.deepEqual(
+        history.map(({ actorId }) => actorId),
+        [editor.id, null],
+      );
     });
 
     test('access refuses, and nothing changes', async () => {
@@ -137,7 +168,10 @@ for (const [door, tryIt] of Object.entries(DOORS)) {
     });
 
     test('onWrite refuses, says why, and nothing changes', async () => {
-      const { isRefused, text, crate, now, history } = await attempt({ keeperId: editor.id, sealed: true });
+      const { isRefused, text, crate, now, history } = await attempt({
+        keeperId: editor.id,
+        sealed: true,
+      });
       assert.ok(isRefused, text);
       assert.match(text, /This crate is sealed|is_sealed/);
       assert.deepEqual([now, history.length], [crate, 1]);
@@ -155,8 +189,15 @@ test('only code sets what is readOnly, and a client may send back what it got', 
   const { id: shelfId } = await add(owner, 'shelves', { name: 'Low' });
   assertInvalid(await owner.post('/api/crates', { shelfId, label: 'A', sealed: true }), 'sealed');
   const crate = await add(owner, 'crates', { shelfId, label: 'A', sealed: false });
-  assert.equal((await owner.patch(`/api/crates/${crate.id}`, { ...crate, label: 'B' })).status, 200);
-  const { body } = await upload(owner, 'crates', 'shelf,label,sealed\nTop,C,yes\n'.replace('Top', shelfId));
+  assert.equal(
+    (await owner.patch(`/api/crates/${crate.id}`, { ...crate, label: 'B' })).status,
+    200,
+  );
+  const { body } = await upload(
+    owner,
+    'crates',
+    'shelf,label,sealed\nTop,C,yes\n'.replace('Top', shelfId),
+  );
   assert.partialDeepStrictEqual(body, { imported: 0, skipped: [{ line: 2, column: 'sealed' }] });
 });
 
@@ -169,7 +210,10 @@ test('a refusal stands beside its field, and history is told in words', async ()
   await Crates.update(system, id, { sealed: true });
   const { status, text } = await owner.submit(`/crates/${id}/edit`, { label: 'Plums' });
   assert.equal(status, 422);
-  assert.match(text, /value="Plums"[^>]*aria-invalid.*?This crate is sealed/s);
+  assert.match(
+    text,
+    /aria-invalid[^>]*value="Plums">\s*<p class="error"[^>]*>This crate is sealed/s,
+  );
 });
 
 test('a constraint is 422 with its text, and a duplicate names its field', async () => {
@@ -210,7 +254,9 @@ describe('on two instances at once', async () => {
   });
 
   test('a serial has no duplicate, and is not used again', async () => {
-    const { owner, replies } = await race(12, (client, n) => client.post('/api/tickets', { code: `c${n % 8}` }));
+    const { owner, replies } = await race(12, (client, n) =>
+      client.post('/api/tickets', { code: `c${n % 8}` }),
+    );
     const made = replies.filter(({ status }) => status === 201).map(({ body }) => body);
     assert.deepEqual(made.map(({ number }) => number).sort(), [1, 2, 3, 4, 5, 6, 7, 8]);
     await owner.delete(`/api/tickets/${made.find(({ number }) => number === 8).id}`);
@@ -235,6 +281,9 @@ test('eachOwner goes on after one that fails', async () => {
     seen.push(owner.id);
     if (owner.id === users[0].id) throw new Error('broken');
   });
-  assert.deepEqual(failures.map(({ ownerId }) => ownerId), [users[0].id]);
+  assert.deepEqual(
+    failures.map(({ ownerId }) => ownerId),
+    [users[0].id],
+  );
   assert.ok(seen.includes(users[1].id));
 });
