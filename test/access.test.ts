@@ -82,7 +82,7 @@ test("no route finds or changes another user's records", async () => {
   const [session] = (await john.get('/api/sessions')).body.items;
   const ids = [john.id, session.id, 'not-an-id', ...idsIn(before)];
 
-  for (const route of routes.filter(({ path }) => !/admin/.test(path))) {
+  for (const route of routes.filter(({ path, teamOnly }) => !/admin/.test(path) && !teamOnly)) {
     if (route.path.includes(':id')) {
       for (const id of ids)
         assert.equal((await send(stranger, route, id)).status, 404, nameOf(route));

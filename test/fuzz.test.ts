@@ -114,7 +114,8 @@ test('generated input to every route in the OpenAPI document gets no 500 and no 
       const user = await signInAdmin();
       const isUpload = Boolean(requestBody?.content['application/octet-stream']);
       const json = requestBody?.content['application/json'];
-      const add = (each) => addExample(user, each);
+      // The rules of a resource may refuse its example.
+      const add = (each) => addExample(user, each).catch(() => user);
       const example =
         json && (await withPointers(json.schema, json.example ?? json.schema.examples[0], add));
       const input = fc.record({

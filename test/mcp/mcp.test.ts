@@ -38,7 +38,10 @@ for (const mode of ['legacy', 'auto']) {
       await assistantOf(user, 'read', options),
     ];
     const { tools } = await writer.listTools();
-    assert.equal(tools.length, app.endpoints.filter(({ tool }) => tool).length);
+    assert.equal(
+      tools.length,
+      app.endpoints.filter(({ tool, teamOnly }) => tool && !teamOnly).length,
+    );
     assert.partialDeepStrictEqual(
       tools.find(({ name }) => name === 'announce'),
       {

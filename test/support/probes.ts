@@ -33,7 +33,16 @@ export function send(client, route, id) {
   return client.send(method, path.replace(/:\w+/g, id), body);
 }
 
-/** Gives `owner` a record of every feature, made from the example of the route that creates one. */
+/** Whether a path belongs to a resource, whose rules its own test knows. */
+export const isOfResource = ({ features }, path) =>
+  features.some(
+    ({ name, table }) => table && `${path}/`.replace(/^\/api/, '').startsWith(`/${name}/`),
+  );
+
+/**
+ * Gives `owner` a record of every feature, made from the example of the route that creates one. The
+ * rules of a resource may refuse that.
+ */
 export async function addOneOfEach(app, owner) {
   const makers = routesOf(app).filter(
     ({ status, public: open, path, rule }) =>
@@ -55,7 +64,10 @@ export async function addOneOfEach(app, owner) {
     made.set(path, body);
     return body;
   }
-  for (const { path } of makers) await add(path);
+  for (const { path } of makers)
+    await add(path).catch((error) => {
+      if (!isOfResource(app, path)) throw error;
+    });
 }
 
 /** By table. */

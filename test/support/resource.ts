@@ -57,10 +57,10 @@ function badValuesOf(field) {
  */
 export async function testResource(resources, { values = (_name, example, _n) => example } = {}) {
   const app = await startApp();
-  for (const { table } of [resources].flat()) await describeResource(app, table, values);
+  for (const { table } of [resources].flat()) describeResource(app, table, values);
 }
 
-async function describeResource(app, table, values) {
+function describeResource(app, table, values) {
   const { name, fields, declaration, served } = table;
   const { features } = app.app;
   const hasTeams =
@@ -102,18 +102,22 @@ async function describeResource(app, table, values) {
         offered.flatMap(({ key }) => (key in all ? [[key, all[key]]] : [])),
       );
     }
-    const may = (deed, role = 'owner') =>
-      allowed({ owner: { ...system.owner, role } }, table, deed);
-    return { team, client, add, input, may };
+    return { team, client, add, input };
   }
 
-  const { may: ownerMay } = await newOwner();
-  const asOwnerCan = (...deeds) => ({ skip: !deeds.every((deed) => ownerMay(deed) === true) });
+  /** True, false, or the SQL of a rule on rows. With no role, it is about the owner that `newOwner` makes. */
+  const may = (deed, role = undefined) =>
+    allowed(
+      { owner: { path: role || declaration.teamOnly ? '/t' : '', role: role ?? 'owner' } },
+      table,
+      deed,
+    );
+  const asOwnerCan = (...deeds) => ({ skip: !deeds.every((deed) => may(deed) === true) });
   const both = (a, b) => ({
     skip: (a.skip || b.skip) && 'it has no such route, or none that an owner may use',
   });
 
-  await describe(name, () => {
+  describe(name, () => {
     const writes = [`POST ${api}`, `PATCH ${api}/:id`];
     const canWrite = both(needs(...writes), asOwnerCan('create', 'read', 'update'));
 
@@ -152,7 +156,7 @@ async function describeResource(app, table, values) {
       });
 
     test('its pages show a record', both(needs(`GET /${name}`), asOwnerCan('read')), async () => {
-      const { client, add, may } = await newOwner();
+      const { client, add } = await newOwner();
       const { id } = await add();
       assert.ok((await client.get(`/${name}`)).text.includes(id));
       const pages = {
@@ -198,7 +202,7 @@ async function describeResource(app, table, values) {
       : [];
     for (const role of new Set(roles))
       test(`as ${role}, a member may do what access says, and no more`, async () => {
-        const { team, add, input, may } = await newOwner(true);
+        const { team, add, input } = await newOwner(true);
         const record = await add();
         const member = below(team.home, await team.add(await app.newUser(), role));
         const tries = {

@@ -19,7 +19,7 @@ export async function startSmtp(onMail, port = 0, options = {}) {
               .replace(/=([0-9A-F]{2})/g, (_, hex) => String.fromCharCode(`0x${hex}`)),
             'latin1',
           );
-      const [link, token] = /^http\S+token=(\S+)/m.exec(bytes) ?? [];
+      const [link, token] = /^http\S+token=(\S+)|(?<=<)http[^>\s]+/m.exec(bytes) ?? [];
       const to = envelope.rcptTo.map(({ address }) => address).join();
       Promise.try(onMail, { to, ehlo, head, text: String(bytes), link, token }).then(
         () => done(),

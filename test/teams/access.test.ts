@@ -15,6 +15,8 @@ const invitation = await team.invite('invited@example.com');
 
 const routes = routesOf(app).filter(({ stream, path }) => !stream && path !== '/api/events/ws');
 const shared = routes.filter(({ anyOwner }) => anyOwner);
+// A route that names its own roles, as those of a resource do, has its own test of them.
+const usual = shared.filter(({ ownerRoles }) => !ownerRoles);
 const managing = routes.filter(({ path }) => /^(\/api)?\/teams\/:slug/.test(path));
 const nameOf = ({ method, path }) => `${method} ${path}`;
 const writes = ({ method, readOnly }) => method !== 'GET' && !readOnly;
@@ -98,7 +100,8 @@ test("the team's records are not reached from a member's own, or from their othe
     for (const route of shared) {
       for (const id of idsFor(route)) {
         const { status, text } = await send(client, route, id);
-        if (route.path.includes(':id')) assert.equal(status, 404, nameOf(route));
+        const leadsToTeam = route.teamOnly && client === owner && status === 303;
+        if (route.path.includes(':id') && !leadsToTeam) assert.equal(status, 404, nameOf(route));
         assert.ok(!text.includes(MARK), nameOf(route));
       }
     }
@@ -107,7 +110,7 @@ test("the team's records are not reached from a member's own, or from their othe
 });
 
 test('a viewer reads all that an editor does, and writes by no route', async () => {
-  for (const route of shared) {
+  for (const route of usual) {
     for (const id of idsFor(route)) {
       const { status } = await send(inTeam(viewer), route, id);
       const expected =
@@ -136,8 +139,12 @@ test('only an owner manages the team', async () => {
 /** Follows every link within the team. Returns the forms that change something, less one's own. */
 async function walkPages(user) {
   const waiting = new Set([team.home, `/teams/${team.slug}`]);
-  const forms = [];
+  const [forms, kinds] = [[], new Set()];
   for (const url of waiting) {
+    // A calendar has no last page.
+    const kind = url.replace(/=[^&]*/g, '');
+    if (kinds.has(kind)) continue;
+    kinds.add(kind);
     const { status, text, headers } = await user.get(url, { accept: 'text/html, */*' });
     assert.equal(status, 200, url);
     if (!url.startsWith('/t/') && !url.startsWith('/teams/')) continue;
@@ -164,7 +171,14 @@ async function walkPages(user) {
 }
 
 test('every link works and stays in the team, and a viewer is shown no form', async () => {
-  assert.deepEqual(await walkPages(viewer), []);
+  const hasOwnRules = (action) =>
+    app.features.some(
+      ({ name, table }) => table?.declaration.access && action.includes(`/${name}/`),
+    );
+  assert.deepEqual(
+    (await walkPages(viewer)).filter((action) => !hasOwnRules(action)),
+    [],
+  );
   assert.deepEqual(
     (await walkPages(editor)).filter((action) => !action.startsWith(team.home)),
     [],
@@ -174,7 +188,7 @@ test('every link works and stays in the team, and a viewer is shown no form', as
 
 test('editors and owners are refused by no route, and are never sent out of the team', async () => {
   for (const user of [editor, owner]) {
-    for (const route of shared) {
+    for (const route of usual) {
       for (const id of idsFor(route)) {
         const { status, headers } = await send(inTeam(user), route, id);
         assert.ok(![401, 403, 500].includes(status), `${nameOf(route)}: ${status}`);

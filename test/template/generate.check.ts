@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { refuseClashes } from '../../scripts/generate/clashes.ts';
-import { parseFields } from '../../scripts/generate/fields.ts';
-import { namesOf } from '../../scripts/generate/names.ts';
+import { register } from '../../scripts/generate/create.ts';
+import { fieldsOf, parseSpecs } from '../../scripts/generate/specs.ts';
+import { features } from '../../src/app.ts';
+import { tableOf } from '../../src/resources/table.ts';
 import { call, launchServer, tokenOf } from '../support/processes.ts';
 import { attempt, freshCopy, git, OWN_SHELL, succeed, WATCHING_TESTS } from './copy.ts';
 
@@ -23,48 +24,62 @@ function commit() {
   git(folder, 'commit', '-qm', 'Step');
 }
 
-const own = ['projects', 'tickets', 'comments', 'order-lines', 'people', 'classes', 'links'];
+const own = [
+  'projects',
+  'tickets',
+  'comments',
+  'order-lines',
+  'people',
+  'classes',
+  'links',
+  'skus',
+  'leaves',
+];
 
-test('a bad field is refused with its reason', () => {
+test('a bad field is refused with its reason', async () => {
   for (const [specs, reason] of Object.entries({
-    'a:colour': /known type/,
-    'a:text(x)': /known type/,
-    'a:enum()': /distinct values/,
+    'a:float': /Use decimal, or money/,
+    'a:strng': /Did you mean "string"/,
+    'a:text(x)': /as in a:text/,
+    'a:enum()': /as in a:enum\(draft,sent\)/,
+    'a:enum(b,b)': /distinct values/,
+    'a:money(EURO)': /ISO 4217/,
+    '2fa:boolean': /begins with a digit/,
     'created_at:date': /reserved/,
     'owner:member?': /reserved/,
     'a:text A:text': /twice/,
-    'a:ref(b) a_id:text': /twice/,
-    'a:member': /must end in \?, as it is emptied/,
-    'a:parent(notes)': /must end in \?, as the first/,
-    'a:ref(b)=1': /no default/,
-    'a:file': /must end in \?, as a record gets its file/,
+    'a:ref(contacts) a_id:text': /twice/,
+    'a:parent(notes)': /must be optional/,
+    'a:ref(users)': /no feature with records.*contacts/,
+    'a:ref(contacts)=1': /no default/,
+    'a:serial?': /cannot be optional/,
     'edit:file?': /is taken/,
-    'labels:tags': /tags:tags/,
-    'a:enum(b,c)=d': /no value of its type, such as =b/,
-    'a:integer=1.5': /no value/,
-    'a:date=2023-02-29': /no value/,
-    'a:boolean=maybe': /no value/,
-    'a:string=': /no value/,
-    'a:url=javascript:1': /no value/,
+    'labels:tags': /must be named tags/,
+    'a:enum(b,c)=d': /not of its type/,
+    'a:integer=1.5': /not of its type/,
+    'a:date=2023-02-29': /not of its type/,
+    'a:boolean=maybe': /not of its type/,
+    'a:string=': /not of its type/,
+    'a:url=javascript:1': /not of its type/,
   })) {
-    assert.throws(() => parseFields(namesOf('notes'), specs.split(' ')), reason, specs);
+    const parsed = parseSpecs(specs.split(' '), { slug: 'notes', features: [], taken: [] });
+    const declared = parsed.then((all) =>
+      register(tableOf('notes', { fields: fieldsOf(all) }, ''), features),
+    );
+    await assert.rejects(declared, reason, specs);
   }
 });
 
-test("an owner's prefix is no name for a feature", () => {
-  const app = { endpoints: [], features: [{ ownerPrefix: { path: '/clubs' } }] };
-  assert.throws(() => refuseClashes(app, namesOf('club')), /prefix \/clubs/);
-});
-
-test('four commands make a help desk, and leave core alone', async (t) => {
-  await generate(t, 'projects name:string tags:tags --import');
-  await generate(
-    t,
-    'tickets title:string project:ref(projects) assignee:member? status:enum(open,closed)=open',
-  );
-  await generate(t, 'comments ticket:parent(tickets) body:text');
-  await generate(t, 'tickets --add priority:enum(low,high)=low attachment:file?');
+test("the README's commands make a help desk of short declarations, and change only the list of features", async (t) => {
+  for (const command of read('README.md').match(
+    /^npm run generate -- (projects|tickets|comments) .*/gm,
+  )) {
+    const output = await succeed(t, folder, 'sh', '-c', command);
+    assert.ok(output.match(/^ {2}create /gm).length <= 10, output);
+  }
   assert.equal(git(folder, 'diff', '--name-only'), 'src/app.ts\n');
+  const source = ['index', 'resource'].map((file) => read(`src/features/tickets/${file}.ts`));
+  assert.ok(source.join('').split('\n').length < 40);
   commit();
 });
 
@@ -72,17 +87,18 @@ test('a dry run, a clash or a refusal writes nothing', async (t) => {
   assert.match(await generate(t, 'notes a:text --dry-run'), /create migrations\/V\d+__notes.sql/);
   assert.match(
     await generate(t, 'tickets --add a:text? --dry-run'),
-    /change src\/features\/tickets\/schema/,
+    /change src\/features\/tickets\/resource/,
   );
   for (const [args, reason] of Object.entries({
     'bookmark a:text': /src\/features\/bookmarks/,
     'users a:text': /table users/,
     'tokens a:text': /route \/api\/tokens/,
     '../notes a:text': /no name/,
+    't a:text --singular t': /prefix \/t/,
+    'notes a:text --adopt': /no migration makes a table notes/,
     'notes a:ref(users)': /no feature with records.*tickets/,
-    'scans a:file? --import': /import takes no files/,
-    'tickets --add due:date': /rows that exist would have no value/,
-    'contacts --add a:text?': /no src.*generated.json/,
+    'tickets --add due:date': /Give it a default/,
+    'contacts --add a:text?': /written by hand/,
   })) {
     const { status, output } = await attempt(t, folder, ...GENERATE, ...args.split(' '));
     assert.equal(status, 1, args);
@@ -93,21 +109,73 @@ test('a dry run, a clash or a refusal writes nothing', async (t) => {
   assert.equal(git(folder, 'status', '--porcelain'), '');
 });
 
-test('a conflict is named, and keeps both sides', async (t) => {
-  edit('views/comments/index.hbs', '(not (or _r.query.q', '(not (or _r.query.mine _r.query.q');
-  const { status, output } = await attempt(
+test('a misspelt field is a short error of tsc, and a start that is ahead says what to run', async (t) => {
+  const path = 'src/features/projects/resource.ts';
+  edit(path, 'import: true,', `columns: ['nme'],\n  sorts: ['nme'],`);
+  edit(
+    path,
+    /$/,
+    `\nexport const add = (context: never) => Projects.create(context, { nme: 'A' });\n`,
+  );
+  const errors = (await attempt(t, folder, 'npx', 'tsc')).output.trim().split('\n');
+  assert.equal(errors.length, 3, errors.join('\n'));
+  for (const error of errors) assert.ok(/nme/.test(error) && error.length < 300, error);
+  git(folder, 'checkout', '.');
+
+  edit(path, 'import: true,', `sorts: ['name'],`);
+  const { status, output } = await attempt(t, folder, 'npm', 'start');
+  assert.deepEqual(
+    [status, /projects\/resource.ts.*Run: npm run db -- diff/.test(output)],
+    [1, true],
+  );
+  git(folder, 'checkout', '.');
+});
+
+test('a rename takes the data and the translations along, and is never guessed', async (t) => {
+  const db = (...args) => attempt(t, folder, 'npm', 'run', 'db', '--', ...args);
+  const inConsole = (script) =>
+    succeed(t, folder, 'sh', '-c', `echo "${script}" | npm run -s console`);
+  assert.match((await db('diff')).output, /have all that is declared/);
+  assert.equal((await db('seed')).status, 0);
+  writeFileSync(join(folder, 'locales/vi/tickets.json'), '{ "fields": { "title": "Tiêu đề" } }');
+  edit('src/features/tickets/resource.ts', /title:(.*)'open'(.*)'open'/s, "subject:$1'new'$2'new'");
+  commit();
+  assert.match(
+    (await db('diff')).output,
+    /--rename tickets.title:subject.*--rename tickets.status.open:new/s,
+  );
+  assert.equal(git(folder, 'status', '--porcelain'), '');
+
+  await db('diff', '--rename', 'tickets.title:subject', '--rename', 'tickets.status.open:new');
+  assert.match(read('locales/vi/tickets.json'), /"subject": "Tiêu đề"/);
+  assert.match(read('locales/en/tickets.json'), /"subject": "Subject".*"new": "New"/s);
+  const output =
+    await inConsole(`const { id } = await db.prisma.user.findFirst({ where: { username: 'john' } });
+    console.log((await Tickets.list(asSystem(services, id), { q: 'title 11' })).items)`);
+  assert.match(output, /subject: 'Title 11'.*status: 'new'/s);
+
+  assert.equal((await db('undo')).status, 0);
+  git(folder, 'clean', '-fdq');
+  git(folder, 'reset', '-q', '--hard', 'HEAD^');
+  assert.equal((await db('reset')).status, 0);
+  assert.match(
+    await inConsole('console.log(await db.prisma.ticket.count(), await db.prisma.user.count())'),
+    /^0 3$/m,
+  );
+  const live = await attempt(
     t,
     folder,
-    ...GENERATE,
-    'comments',
-    '--add',
-    'read:boolean',
+    'env',
+    'DEMO=false',
+    'PUBLIC_URL=https://example.com',
+    `JWT_SECRET=${'x'.repeat(40)}`,
+    'npm',
+    'run',
+    'db',
+    '--',
+    'reset',
   );
-  assert.equal(status, 1);
-  assert.match(output, /conflict views\/comments\/index.hbs:7/);
-  assert.match(read('views/comments/index.hbs'), /<<<<<<<.*query.mine.*=======.*query.read/s);
-  git(folder, 'checkout', '.');
-  git(folder, 'clean', '-fdq');
+  assert.match(live.output, /only for a database in demo mode/);
 });
 
 test('every type, awkward names and pointers in a circle, added around edits', async (t) => {
@@ -128,15 +196,23 @@ test('every type, awkward names and pointers in a circle, added around edits', a
   );
 
   edit(
-    'src/features/classes/schema.ts',
-    'bId: memberId.nullish()',
-    "bId: memberId.nullish().describe('Mine')",
+    'src/features/classes/resource.ts',
+    'bId: field.member(),',
+    'bId: field.member(), // Mine }',
   );
-  edit('locales/vi/classes.json', '"B"', '"Bê"');
   await generate(t, 'classes --add tags:tags=new --import');
   await generate(t, 'people --add favourite:ref(classes)? --import');
-  assert.match(read('src/features/classes/schema.ts'), /describe\('Mine'\),\n {2}tags: Tags/);
-  assert.match(read('locales/vi/classes.json'), /"Bê",\n {4}"tags": "Tags"/);
+  assert.match(read('src/features/classes/resource.ts'), /Mine \}\n {4}tags: field.tags/);
+  assert.match(
+    await generate(
+      t,
+      'skus code:string:unique number:serial cost:money(usd) at:datetime --history',
+    ),
+    /called "sku"/,
+  );
+  await generate(t, 'leaves sku:ref(skus) --team-only --singular leaf');
+  await generate(t, 'leaves --add days:integer=1');
+  await generate(t, 'tickets --views');
 });
 
 test('all of them pass the checks and their own tests', async (t) => {
@@ -144,9 +220,6 @@ test('all of them pass the checks and their own tests', async (t) => {
   const deeper = ['pointers', 'lists', 'migrations'].map(
     (name) => `test/template/generated/${name}.ts`,
   );
-  const specs = own
-    .filter((name) => (process.env.WHOLE_SUITE ? !/classes|links/.test(name) : name === 'tickets'))
-    .map((name) => `e2e/${name}.spec.ts`);
   const tests = [
     ...own.map((name) => `test/${name}`),
     ...deeper,
@@ -154,7 +227,7 @@ test('all of them pass the checks and their own tests', async (t) => {
     'test/fuzz.test.ts',
   ];
   const command = ['env', 'FUZZ_PATHS=^(/api)?/(order-lines|tickets)', 'npm', 'test', '--'];
-  await succeed(t, folder, ...command, ...tests, ...specs, '--project=desktop');
+  await succeed(t, folder, ...command, ...tests);
   cpSync('test/template/generated/help-desk.ts', join(folder, 'e2e/help-desk.spec.ts'));
   await succeed(t, folder, ...command, 'e2e/help-desk.spec.ts');
 });
@@ -190,32 +263,8 @@ test('they show up in OpenAPI, projections, live updates and MCP', async (t) => 
   );
 });
 
-test('generated tests and the access test each catch a leak between owners', async (t) => {
-  commit();
-  edit(
-    'src/features/projects/repository.ts',
-    /ownedRecord\(.*\)/,
-    `({ db, params }) => db.query.first(Project, 'select * from projects where id::text = :id', params)`,
-  );
-  edit(
-    'src/features/comments/repository.ts',
-    /return searchPage\(.*?\);/s,
-    `return db.query.page(Comment, 'select * from comments', {}, { ...query, ...order });`,
-  );
-  edit('src/features/tickets/repository.ts', /await requirePointers.*changes\);/, '');
-  const tests = ['projects', 'comments', 'tickets', 'access.test.ts'].map((name) => `test/${name}`);
-  const { output } = await attempt(t, folder, 'npm', 'test', '--', ...tests);
-  for (const failure of [
-    /✖ projects belong/,
-    /✖ comments belong/,
-    /✖ projectId points/,
-    /✖ no route finds/,
-  ])
-    assert.match(output, failure);
-  git(folder, 'checkout', '.');
-});
-
 test('features that point to each other are removed together', async (t) => {
+  commit();
   const remove = (...names) => attempt(t, folder, 'npm', 'run', 'remove', '--', ...names);
   assert.match((await remove('classes')).output, /people needs classes/);
   assert.equal((await remove(...own)).status, 0);

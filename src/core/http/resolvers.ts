@@ -1,13 +1,14 @@
 import { z } from 'zod';
-import type { Resolver } from './route.ts';
+import type { AuthUser } from '../sessions/session.ts';
+import type { Context, Resolver } from './route.ts';
 import { isSafeMethod } from './urls.ts';
 
 const Id = z.guid();
 
 /** A resolver for the `:id` in the path. A malformed id is as unknown as any other. */
-export function byId<T>(
-  find: (context: Parameters<Resolver<T>>[0], id: string) => Promise<T | null>,
-): Resolver<T> {
+export function byId<T, User = AuthUser>(
+  find: (context: Context<User>, id: string) => Promise<T | null>,
+): Resolver<T, User> {
   return (context) => {
     const id = Id.safeParse(context.params.id).data;
     return id ? find(context, id.toLowerCase()) : null;

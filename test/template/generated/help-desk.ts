@@ -1,7 +1,5 @@
 // generate.check.ts copies this to e2e/ of the app that it makes.
-
-import { signIn } from '../../../src/features/accounts/sign-in/sign-in.ts';
-import { confirmDelete, expect, fill, follow, press, test } from './support/fixtures.ts';
+import { confirmDelete, expect, fill, follow, press, signIn, test } from './support/fixtures.ts';
 
 test('an editor works a ticket of a team, and a viewer reads it', async ({
   page,
@@ -46,20 +44,20 @@ test('an editor works a ticket of a team, and a viewer reads it', async ({
   await page.getByLabel('Title').press('Enter');
   await fill(page, { Body: 'It is tray 2.' });
   await press(page, 'Add comment');
-  await expect(page.getByRole('link', { name: 'It is tray 2.' })).toBeVisible();
+  await expect(page.getByText('It is tray 2.')).toBeVisible();
   await checkPage();
   const ticket = new URL(page.url()).pathname;
   if (javaScriptEnabled) {
     await fill(page, { Body: 'Half typed' });
     await post(`${team}/api/comments`, { ticketId: ticket.split('/').at(-1), body: 'On my way.' });
-    await expect(page.getByRole('link', { name: 'On my way.' })).toBeVisible();
+    await expect(page.getByText('On my way.')).toBeVisible();
     await expect(page.getByLabel('Body')).toHaveValue('Half typed');
   }
 
   await follow(page, 'Printers');
   await checkPage();
   await confirmDelete(page);
-  await expect(page.getByText('They are among the Tickets.')).toBeVisible();
+  await expect(page.getByRole('link', { name: '1 ticket' })).toBeVisible();
   await checkPage();
   await follow(page, 'Back to the record');
   await follow(page, 'See all');
@@ -73,7 +71,7 @@ test('an editor works a ticket of a team, and a viewer reads it', async ({
   await press(page, 'Sign out');
   await page.goto(ticket);
   await signIn(page, viewer.username, viewer.password);
-  await expect(page.getByRole('link', { name: 'It is tray 2.' })).toBeVisible();
+  await expect(page.getByText('It is tray 2.')).toBeVisible();
   await expect(page.getByRole('main').getByText(/^(Edit|Delete|Add comment)$/)).toHaveCount(0);
   await checkPage();
 });

@@ -12,7 +12,6 @@ test('added fields can be undone, and old rows get the default', async () => {
   const user = await newUser();
   const { id } = await addExample(user, '/api/tickets');
   await user.patch(`/api/tickets/${id}`, { priority: 'high' });
-  await addExample(user, '/api/classes');
   const scripts = readScripts(MIGRATIONS_FOLDER).filter(({ version }) => Number(version) >= 10);
   async function run(kind, pattern) {
     const chosen = scripts.filter((script) => script.kind === kind && pattern.test(script.file));
@@ -20,10 +19,13 @@ test('added fields can be undone, and old rows get the default', async () => {
       await sql(config.DATABASE_URL, script.sql);
   }
 
-  await run('U', /_add_/);
-  await run('V', /_add_/);
-  const { items } = (await user.get('/api/tickets?q=low&priority=low')).body;
+  await run('U', /^.13__tickets/);
+  await run('V', /^.13__tickets/);
+  const { items } = (await user.get('/api/tickets?priority=low')).body;
   assert.partialDeepStrictEqual(items, [{ id, priority: 'low' }]);
-  assert.deepEqual((await user.get('/api/classes/tags')).body.items, [{ name: 'new', count: 1 }]);
   await run('U', /./);
+  assert.deepEqual(
+    await sql(config.DATABASE_URL, `select from pg_tables where tablename = 'tickets'`),
+    [],
+  );
 });

@@ -9,6 +9,12 @@ import { startApp } from '../support/app.ts';
 import { testResource } from '../support/resource.ts';
 import { below, teamOf } from '../support/teams.ts';
 
+const { newUser, visitor, db, jobs } = await startApp({ RATE_LIMIT: 'true' });
+const head = await newUser();
+const team = await teamOf(head, 'Reed & Bow');
+const office = below(team.home, head);
+const add = async (name, given) => (await office.post(`/api/${name}`, given)).body;
+
 // A lesson's example would end as it starts.
 const values = (name, example) =>
   name === 'lessons'
@@ -17,12 +23,6 @@ const values = (name, example) =>
 await testResource([Students, Teachers, Rooms, Lessons, Invoices, InvoiceLines, Enquiries], {
   values,
 });
-
-const { newUser, visitor, db, jobs } = await startApp({ RATE_LIMIT: 'true' });
-const head = await newUser();
-const team = await teamOf(head, 'Reed & Bow');
-const office = below(team.home, head);
-const add = async (name, given) => (await office.post(`/api/${name}`, given)).body;
 
 test('an overdue invoice gets one reminder, in which what users typed stays text', async () => {
   const student = await add('students', { name: '<b>Ida</b>', email: 'ida@example.com' });

@@ -1,5 +1,4 @@
-import type { Feature } from '../../core/index.ts';
-import { dayIn } from '../../core/index.ts';
+import { dayIn, type Feature } from '../../core/index.ts';
 import { asOwner } from '../../resources/index.ts';
 import { InvoiceLines, Invoices } from './invoices.ts';
 import { daysAfter, Lessons } from './lessons.ts';
