@@ -55,3 +55,11 @@ create table import_chunks (
 alter table import_chunks alter bytes set storage external;
 
 alter table outbox add html text, add attachments text[] not null default '{}';
+
+-- Deleting an owner empties the references to its users, and Postgres may report that update after
+-- the rows have gone. Their tags must not come back then.
+do $$
+begin
+  execute replace(pg_get_functiondef('track_tags'::regproc), 'created_at, id from new_rows;',
+    'created_at, id from new_rows where owner_id in (select id from owners);');
+end $$;

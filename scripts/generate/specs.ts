@@ -40,7 +40,7 @@ const OTHER_NAMES: [RegExp, string][] = [
   [/^(float|double|real|number|numeric)/, 'decimal, or money(EUR) for an amount'],
   [/^(big|small)?int/, 'integer'],
   [/^bool/, 'boolean'],
-  [/^(str|(var)?char|uuid|phone)/, 'string'],
+  [/^(str|(var)?char|uuid|phone)$/, 'string'],
   [/^time/, 'datetime'],
   [/^(references?|belongs_?to|fk|foreign_?key)$/, 'ref(projects) or parent(tickets)'],
   [/^(user|owner)$/, 'member?'],

@@ -24,10 +24,10 @@ export const upload = (user, collection, file, query = '') =>
     'content-type': 'application/octet-stream',
   });
 
-/** Oldest first, and without ids. */
+/** Oldest first, and without ids or authors. */
 export async function recordsOf(user, collection) {
   const { body } = await user.get(`/api/${collection}/export?format=json`);
-  return body.map(({ id, ...record }) => record);
+  return body.map(({ id, createdById, updatedById, ...record }) => record);
 }
 
 export const inAnyOrder = (records) => records.map((record) => JSON.stringify(record)).sort();

@@ -67,10 +67,10 @@ async function archiveOf(
   const [forReading, forLooking] = [allowance(MAX_FILE_BYTES), allowance(4 * MAX_FILE_BYTES)];
   const [fitting, others]: [(Member & Partial<Rank>)[], string[]] = [[], []];
 
-  for (const { name, bytes } of members) {
+  for (const { name, bytes, isHidden } of members) {
     await beforePiece();
     if (!isChosen(quoted(name))) continue;
-    if (NOT_TEXT.test(name) || (NOT_RECORDS.test(name) && !only)) {
+    if (NOT_TEXT.test(name) || ((isHidden || NOT_RECORDS.test(name)) && !only)) {
       others.push(name);
       continue;
     }

@@ -64,10 +64,11 @@ export async function sheetsOf(
   const paths = new Map(relations.map((each) => [each.get('id'), each.get('target')]));
   const sheets = await attributesOf('workbook.xml', 'sheet', MAX_SHEETS);
   // Two sheets of one path would be unpacked twice, and paid for once.
-  const names = new Map(sheets.map((each) => [paths.get(each.get('id')), each.get('name')]));
+  const names = new Map(sheets.map((each) => [paths.get(each.get('id')), each]));
   const merges = new Map<string, Merges>();
-  return Array.from(names, ([path = '', name = '']) => ({
-    name,
+  return Array.from(names, ([path = '', sheet]) => ({
+    name: sheet.get('name') ?? '',
+    isHidden: /hidden/i.test(sheet.get('state') ?? ''),
     async *bytes() {
       const ownRelations = path.replace(/[^/]{0,300}$/, '_rels/$&.rels');
       const links = hiddenLinks(await attributesOf(ownRelations, 'relationship', MAX_LINKS));

@@ -9,6 +9,8 @@ import { UnreadableFile } from './entry.ts';
 export interface Member {
   name: string;
   bytes: Bytes;
+  /** A sheet that the workbook does not show. */
+  isHidden?: boolean;
 }
 
 const MAX_MEMBERS = 20_000;

@@ -23,8 +23,8 @@ export function tags(options?: { default?: string[]; readOnly?: boolean }): Fiel
     filter: null,
     search: 'list',
     control: ({ collection }) => ({ hint: 'core.tags.hint', suggest: `/api/${collection}/tags` }),
-    // Only a file may separate them in other ways than by commas.
-    read: (text, { warn }) => (warn ? tagsIn(text) : splitTags(text)),
+    // Only another program's file may separate them in other ways than by commas.
+    read: (text, { warn, isExact }) => (warn && !isExact ? tagsIn(text) : splitTags(text)),
     write: (value) => joinTags(listOf(value)),
     show: (value, _reader, { collection }) => ({
       text: listOf(value).join(', '),

@@ -82,7 +82,10 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
   const ofField = new Map(
     fields.map((field) => [
       field,
-      { typed: readingOf(field), exact: { ...readingOf(field), decimal: 'point' } as const },
+      {
+        typed: readingOf(field),
+        exact: { ...readingOf(field), decimal: 'point', isExact: true } as const,
+      },
     ]),
   );
 

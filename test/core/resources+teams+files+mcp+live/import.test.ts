@@ -130,13 +130,14 @@ test('a workbook is read as it is shown, and only its sheet of parts', async () 
       ['Ada', 'Portside'],
     ]),
     Stock: parts,
+    'Last year" state="hidden': parts,
   });
   const { records, warnings } = await imported(file);
   assert.partialDeepStrictEqual(records, [
     { name: 'Cog', code: '00731', boughtOn: '2027-01-01', count: 6 },
     { name: 'Rod', code: null },
   ]);
-  assert.match(JSON.stringify(warnings), /People.*#REF!/);
+  assert.match(JSON.stringify(warnings), /Last year, People.*#REF!/);
   assert.equal((await imported(file, '?sheet=People')).records[0].name, 'Ada');
 });
 

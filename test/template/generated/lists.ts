@@ -120,16 +120,19 @@ test("an import refuses each pointer to another owner's record, and follows one 
   await add(user, 'people', { name: 'Under the fan', mentorId: fan.id });
 
   const { body } = await upload(other, 'people', await exported(user, 'people', 'csv'));
-  assert.equal(body.imported, 3);
-  assert.deepEqual(
-    body.skipped.map(({ reason }) => reason.split(':')[0]),
-    ['favouriteId', 'mentorId'],
-  );
+  assert.partialDeepStrictEqual(body, { imported: 4, skipped: [{ column: 'favouriteId' }] });
+  assert.match(body.warnings[0].reason, /Mentor/);
   const [teacher, first, second] = await allPages(other, '/api/people?sort=oldest');
   assert.deepEqual([first.bossId, second.bossId], [second.id, first.id]);
 
   await upload(other, 'classes', await exported(user, 'classes', 'json'));
   assert.equal((await recordsOf(other, 'classes'))[0].teacherId, teacher.id);
-  const again = await upload(other, 'people', await exported(user, 'people', 'json'));
-  assert.partialDeepStrictEqual(again.body, { imported: 2, duplicates: 3 });
+  const again = await upload(
+    other,
+    'people',
+    await exported(user, 'people', 'json'),
+    '?update=true',
+  );
+  assert.partialDeepStrictEqual(again.body, { imported: 1, duplicates: 4 });
+  assert.ok((await recordsOf(other, 'people')).at(-1).mentorId);
 });

@@ -95,11 +95,11 @@ test('a list names what it points to with as many queries for 30 rows as for one
     queries.push(list.mock.callCount());
     assert.match(
       text,
-      /Project: <a href="\/projects\/.{36}">Project 0<\/a>.*Assignee: Zoë &lt;b&gt;/s,
+      /"Project"><a href="\/projects\/.{36}">Project 0<\/a>.*"Assignee">Zoë &lt;b&gt;/s,
     );
     assert.doesNotMatch(text.replace(/<[^>]*>/g, ''), /\w{8}-\w{4}-/);
   }
-  assert.deepEqual(queries, [4, 4]);
+  assert.equal(queries[1], queries[0]);
 });
 
 test('among 10,000, a choice keeps its value and finds any record without a script', async () => {
@@ -137,17 +137,17 @@ test('among 10,000, a choice keeps its value and finds any record without a scri
   );
 });
 
-test("a parent's page pages its children, and a refused one keeps what was typed", async () => {
+test('a long conversation shows its end, and a refused comment keeps what was typed', async () => {
   const user = await newUser();
   const { id } = await addExample(user, '/api/tickets');
   const action = `/comments/new?back=/tickets/${id}`;
-  for (let n = 0; n < 21; n++) {
+  for (let n = 0; n < 201; n++) {
     const { headers } = await user.submit(action, { ticketId: id, body: `Comment ${n}` });
     assert.equal(headers.location, `/tickets/${id}`);
   }
   const { text } = await user.get(`/tickets/${id}`);
-  assert.equal(text.match(/>Comment \d+</g).length, 20);
-  const next = /rel="next" href="(.*?)"/.exec(text)[1].replace('&#x3D;', '=');
+  assert.equal(text.match(/>Comment \d+</g).length, 200);
+  const next = /class="earlier"><a href="(.*?)#[\w-]+"/.exec(text)[1].replace('&#x3D;', '=');
   assert.deepEqual((await user.get(next)).text.match(/>Comment \d+</g), ['>Comment 0<']);
 
   await user.delete(`/api/tickets/${id}`);

@@ -132,7 +132,7 @@ export async function clean(url: string): Promise<void> {
        from pg_depend, pg_identify_object(classid, objid, 0) as object
        where refclassid = 'pg_namespace'::regclass and refobjid = to_regnamespace(quote_ident($1))
          and object.type in ('table', 'view', 'materialized view', 'sequence', 'function', 'procedure', 'aggregate', 'type')
-         and not exists (select from pg_depend own where own.objid = pg_depend.objid and own.deptype = 'e')`,
+         and not exists (select from pg_depend own where own.objid = pg_depend.objid and own.deptype in ('e', 'i'))`,
       [home.name],
     );
     await client.query(rows.map(({ statement }) => statement).join(';'));
