@@ -22,10 +22,23 @@ const digitsWith = (mark: string, group: string) =>
 const DIGITS = { point: digitsWith('.', ','), comma: digitsWith(',', '.') };
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 
+/** `1.25E+02` as plain digits. A spreadsheet also writes a number so that it has cut short, which is none. */
+function fromExponent(text: string): WrittenNumber | null {
+  const [, sign, first = '', rest = '', power] =
+    /^(-?)(\d)(?:[.,](\d+))?E([+-]?\d\d?)$/i.exec(text) ?? [];
+  const [digits, point] = [first + rest, Number(power) + 1];
+  if (!power || point > Math.max(digits.length, 10)) return null;
+  const padded = '0'.repeat(Math.max(0, 1 - point)) + digits.padEnd(point, '0');
+  const at = Math.max(point, 1);
+  const plain = sign + withoutLastZeros(`${padded.slice(0, at)}.${padded.slice(at)}0`);
+  return { point: plain, comma: plain };
+}
+
 /** Reads `1.355,90`, `1'355.90 CHF`, `($12.50)`, `12.50-` and the like. Null for what is no number. */
 export function parseNumber(written: string): WrittenNumber | null {
   if (/^(0|[1-9]\d{0,28})$/.test(written)) return { point: written, comma: written };
   if (written.length > 100) return null;
+  if (/\dE[+-]?\d/i.test(written)) return fromExponent(trimmed(written));
   // In `12.–`, the dash stands for no cents.
   const text = trimmed(written.normalize('NFKC')).replace(/(?<=\d)[.,][-–]{1,2}(?!\d)/, '');
   const bare = text.replace(/^([^\d()]*)\((.*)\)([^\d()]*)$/, '$1$2$3').trim();

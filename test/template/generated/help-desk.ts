@@ -59,7 +59,7 @@ test('an editor works a ticket of a team, and a viewer reads it', async ({
   await confirmDelete(page);
   await expect(page.getByRole('link', { name: '1 ticket' })).toBeVisible();
   await checkPage();
-  await follow(page, 'Back to the record');
+  await page.goBack();
   await follow(page, 'See all');
   await expect(page.getByRole('link', { name: 'Paper jam' })).toBeVisible();
   await checkPage();
