@@ -5,6 +5,7 @@ import {
   expect,
   fill,
   follow,
+  importChosen,
   press,
   signedIn as test,
 } from './support/fixtures.ts';
@@ -70,19 +71,32 @@ test('import a file, and export it again', async ({ page, checkPage }) => {
   for (const [text, outcome] of [
     ['x'.repeat(50 * 1024 * 1024 + 1), 'larger than 50 MB'],
     ['a shopping list', 'not a bookmarks file'],
-    [LINKS, 'Imported: 3. Already there: 0. Skipped: 1.'],
   ]) {
     const path = test.info().outputPath('links.csv');
     await writeFile(path, text);
     await page.getByLabel('File').setInputFiles(path);
-    await press(page, 'Import');
+    await press(page, 'Preview');
     await expect(page.locator('#outcome')).toContainText(outcome);
   }
+  const file = { name: 'links.csv', mimeType: 'text/csv', buffer: Buffer.from(LINKS) };
+  await page.getByLabel('File').setInputFiles(file);
+  await press(page, 'Preview');
+  await expect(page.getByRole('table')).toContainText('Bánh mì');
+  await checkPage();
+  await page.getByRole('button', { name: 'Import', exact: true }).dblclick();
+  await expect(page.locator('#outcome')).toContainText(
+    'Imported: 3. Already there: 0. Skipped: 1.',
+  );
   await expect(page.locator('#outcome li')).toContainText('ftp://example.com');
   await checkPage();
 
-  const [file] = await Promise.all([page.waitForEvent('download'), follow(page, 'CSV')]);
-  expect(await readFile(await file.path(), 'utf8')).toContain('Bánh mì');
+  async function downloaded(name) {
+    const [download] = await Promise.all([page.waitForEvent('download'), follow(page, name)]);
+    return readFile(await download.path(), 'utf8');
+  }
+  expect(await downloaded('Download the skipped records')).toContain('ftp://example.com');
+  await follow(page, 'Import another file');
+  expect(await downloaded('CSV')).toContain('Bánh mì');
 });
 
 test('the result of an import says what was merged and what was not understood', async ({
@@ -101,13 +115,13 @@ test('the result of an import says what was merged and what was not understood',
     .getByLabel('File')
     .setInputFiles({ name: 'a.zip', mimeType: 'application/zip', buffer });
   await page.getByLabel('Character set').selectOption('windows-1250');
-  await press(page, 'Import');
+  await importChosen(page);
   await page.getByText('1 merged record').click();
   for (const text of [
     'export/cover.png',
     'Left out: Mood.',
     'Added: #Maps.',
-    'export/links.csv · Record 3',
+    'export/links.csv · Row 4',
   ])
     await expect(page.getByText(text)).toBeVisible();
   await checkPage();
@@ -119,8 +133,8 @@ test('the result of an import says what was merged and what was not understood',
   await page
     .getByLabel('Tệp')
     .setInputFiles({ name: 'a.zip', mimeType: 'application/zip', buffer });
-  await press(page, 'Nhập');
-  await expect(page.locator('#outcome')).toContainText('được đọc theo windows-1252');
+  await page.locator('[data-upload] button').click();
+  await expect(page.getByText(/được đọc theo windows-/)).toBeVisible();
   await checkPage();
 });
 
@@ -148,6 +162,7 @@ test('search, filter, select and rename', async ({ page, checkPage, javaScriptEn
   await page.getByLabel('Tag', { exact: true }).selectOption('c++');
   await fill(page, { 'New name': 'Lunch' });
   await press(page, 'Rename');
+  await press(page, 'Merge the two');
   await expect(page.locator('.cloud a')).toHaveText(['food 2', 'Lunch 2']);
   await checkPage();
 

@@ -4,6 +4,7 @@ import {
   expect,
   fill,
   follow,
+  importChosen,
   press,
   signedIn as test,
 } from './support/fixtures.ts';
@@ -77,7 +78,7 @@ test('an imported contact is found, shows its birthday, and saves unchanged', as
     mimeType: 'text/vcard',
     buffer: Buffer.from(lines.join('\r\n')),
   });
-  await press(page, 'Import');
+  await importChosen(page);
   await expect(page.getByText('Left out: PHOTO')).toBeVisible();
   await checkPage();
   await page.goto('/');

@@ -1,4 +1,4 @@
-import { expect, follow, press, test } from './support/fixtures.ts';
+import { expect, follow, importChosen, test } from './support/fixtures.ts';
 
 test("scripts stay in the team's records", async ({ page, user, javaScriptEnabled }) => {
   test.skip(!javaScriptEnabled);
@@ -16,8 +16,7 @@ test("scripts stay in the team's records", async ({ page, user, javaScriptEnable
     buffer: Buffer.from('url\nimported.example'),
   };
   await page.locator('[type=file]').setInputFiles(file);
-  await press(page, 'Import');
-  await expect(page.locator('#outcome')).toContainText('1');
+  await importChosen(page);
 
   const refreshed = page.waitForResponse((reply) => reply.request().headers()['x-background']);
   await follow(page, 'Bookmarks');

@@ -52,6 +52,6 @@ export async function seed(config: Config): Promise<string[]> {
         : [],
     );
     await seedDemo(services, withExamples);
-    return ['The demo’s users and their team have example records wherever they had none.'];
+    return ['The demo has example records wherever it had none.'];
   });
 }

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { collection } from './collection.ts';
-import { drive, median } from './load.ts';
-import { ratesOf, report } from './report.ts';
+import { timeImport } from '../support/importing.ts';
+import { drive, median } from '../support/load.ts';
+import { ratesOf, report } from '../support/report.ts';
+import type { Stage } from '../support/stage.ts';
+import { collection, copyBookmarks } from './collection.ts';
 import { asBrowserHtml, makeRows } from './rows.ts';
-import type { Stage } from './stage.ts';
 
 export async function throughput(stage: Stage): Promise<void> {
   const { target } = await collection(stage, 1000);
@@ -46,25 +47,14 @@ export async function importing(stage: Stage): Promise<void> {
   for (let round = 0; round < 3; round++) {
     const member = await stage.newMember();
     await stage.db.query('truncate bookmarks, tag_counts, taggings');
-    const copy = await stage.copy(member, rows);
+    const copy = await copyBookmarks(stage, member, rows);
     await stage.db.query('truncate bookmarks, tag_counts, taggings');
 
     const app = await stage.launchApp();
-    const sizes = [app.megabytes()];
-    const watch = setInterval(() => sizes.push(app.megabytes()), 250);
-    const start = performance.now();
-    const headers = { authorization: `Bearer ${member.token}` };
-    const reply = await (
-      await fetch(`${app.url}/api/bookmarks/import`, { method: 'POST', body, headers })
-    ).text();
-    if (!reply.includes('"imported":100000,'))
-      throw new Error(`Wrong reply to the import: ${reply.slice(0, 200)}`);
     rounds.push({
       copy,
-      upload: (performance.now() - start) / 1000,
-      growth: Math.max(...sizes) - (sizes[0] ?? 0),
+      ...(await timeImport(app, '/api/bookmarks/import', member, body, 100_000)),
     });
-    clearInterval(watch);
     app.stop();
   }
   const middle = (pick: (round: (typeof rounds)[number]) => number) => median(rounds.map(pick));

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startPostgres } from '../../scripts/embedded/postgres.ts';
 import { buildIn } from '../../scripts/embedded/postgres-build.ts';
+import { openStage, type Stage } from '../support/stage.ts';
 import { scale } from './scale.ts';
-import { openStage, type Stage } from './stage.ts';
 
 const DEBIAN = '/usr/lib/postgresql/15/bin';
 

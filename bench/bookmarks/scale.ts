@@ -1,10 +1,10 @@
 import { encodeCursor, NEWEST_FIRST } from '../../src/core/db/paging.ts';
 import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
+import type { Target } from '../support/load.ts';
+import { compare } from '../support/report.ts';
+import type { Stage } from '../support/stage.ts';
 import { type Collection, collection } from './collection.ts';
-import { drive, percentile, type Target } from './load.ts';
-import { inRounds, report } from './report.ts';
 import { SHORT_TERMS, TAGS, TERMS } from './rows.ts';
-import type { Stage } from './stage.ts';
 
 type Cases = Record<string, (of: Collection) => Target>;
 
@@ -99,17 +99,4 @@ export async function million(stage: Stage): Promise<void> {
       1.5,
     );
   }
-}
-
-async function compare(
-  work: string,
-  [a, b]: [Target, Target],
-  share: number,
-  atMost: number,
-): Promise<void> {
-  const timed = (target: Target) => async () =>
-    percentile((await drive(target, { connections: 1, requests: 100 })).times, share);
-  const results = await inRounds({ a: timed(a), b: timed(b) });
-  const medians = `${results.median('a').toFixed(1)} and ${results.median('b').toFixed(1)} ms`;
-  report(work, results.ratio('a', 'b'), { atMost }, medians);
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { ratesOf, report } from '../support/report.ts';
+import type { Stage } from '../support/stage.ts';
 import { collection } from './collection.ts';
-import { ratesOf, report } from './report.ts';
-import type { Stage } from './stage.ts';
 
 const Team = z.object({ id: z.string(), slug: z.string() });
 

@@ -87,6 +87,13 @@ export async function confirmDelete(page) {
   await press(page, 'Yes, delete');
 }
 
+/** Takes the file that has been chosen through its preview, and waits for the report. */
+export async function importChosen(page) {
+  await press(page, 'Preview');
+  await press(page, 'Import');
+  await expect(page.getByText(/^\s*Imported: /)).toBeVisible({ timeout: 20_000 });
+}
+
 export async function openMailedLink(page, address, path) {
   const find = async () => (await linksTo(address)).find((link) => link.includes(path));
   await expect.poll(find).toBeTruthy();

@@ -11,8 +11,11 @@ const all = featuresIn(template);
 
 // These names are also words of core's, so only their paths, packages and settings are looked for.
 const ORDINARY = ['admin', 'files', 'live', 'mcp'];
-// A line of src/app.ts in a diff, and advice that names another program's menus.
-const QUOTES = /^ import |, which is not read\. In /;
+// A line of src/app.ts in a diff, advice that names another program's menus, and what `teamOnly` needs.
+const QUOTES = /^ import |, which is not read\. In |teamOnly needs|team\(Only/;
+// npm prunes the lock file. The others are for whichever features there are.
+const CHECKED =
+  /^(?!package-lock|CHANGELOG|examples\/|scripts\/generate|test\/support\/(resource|teams)\.ts)/;
 
 for (const slug of all.filter((each) => each !== 'accounts')) {
   test(`an app without ${slug} has no trace of it`, () => {
@@ -28,8 +31,7 @@ for (const slug of all.filter((each) => each !== 'accounts')) {
         : [`\\b${slug.replace(/s$/, '').replace('-', '.?')}(s|\\b)`]),
     ];
     const trace = new RegExp(words.join('|'), 'i');
-    // npm prunes the lock file. The changelog and the generator are for whichever features there are.
-    const traces = pathsIn(app, /^(?!CHANGELOG|package-lock|scripts\/generate)/).flatMap((path) =>
+    const traces = pathsIn(app, CHECKED).flatMap((path) =>
       [path, ...textIn(app, path).split('\n')]
         .filter((line) => trace.test(line) && !QUOTES.test(line))
         .map((line) => `${path}: ${line.trim().slice(0, 200)}`),

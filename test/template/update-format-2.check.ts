@@ -12,7 +12,7 @@ import { fencesOf, writeFence } from './markdown.ts';
 const RELEASE = 'ddd831f';
 const skip = tryGit('cat-file', '-e', RELEASE) === null && `git's history lacks ${RELEASE}`;
 
-test(`a clone of ${RELEASE} with a help desk, the tutorial's feature and edits in core is updated, and opens its data folder`, {
+test(`a clone of ${RELEASE} with a help desk, the tutorial's feature and edits in core is updated, opens its data folder, and adopts its tables`, {
   skip,
 }, async (t) => {
   const app = scratchFolder();
@@ -50,7 +50,16 @@ test(`a clone of ${RELEASE} with a help desk, the tutorial's feature and edits i
     await server.closed;
     return data;
   }
-  const stored = await myData((send) => send('POST', '/api/projects', { name: 'Kept' }));
+  const stored = await myData(async (send) => {
+    const { body: project } = await send('POST', '/api/projects', { name: 'Kept', tags: ['old'] });
+    const { body: ticket } = await send('POST', '/api/tickets', {
+      title: 'Jam',
+      projectId: project.id,
+    });
+    await send('POST', '/api/comments', { ticketId: ticket.id, body: 'Tray 2' });
+    await send('PUT', `/api/tickets/${ticket.id}/attachment?name=a.json`, { kept: true });
+  });
+  assert.ok(stored.tickets[0].attachment);
   assert.equal(stored.projects.length, 1);
 
   const source = freshCopy({ installed: false });
@@ -62,5 +71,26 @@ test(`a clone of ${RELEASE} with a help desk, the tutorial's feature and edits i
   const inBrowser = ['e2e/stats.spec.ts', '--project=desktop'];
   const own = ['projects', 'tickets', 'comments'].map((name) => `test/${name}`);
   await succeed(t, app, 'npm', 'test', '--', ...own, ...WATCHING_TESTS, ...inBrowser);
-  assert.deepEqual(await myData(), stored);
+  assert.partialDeepStrictEqual(await myData(), stored);
+
+  const generate = (...args) => succeed(t, app, 'npm', 'run', 'generate', '--', ...args);
+  const generated = ['projects', 'tickets', 'comments'].map((name) => {
+    const choices = JSON.parse(read(`src/features/${name}/generated.json`));
+    return [name, ...choices.fields, ...(choices.import ? ['--import'] : []), '--adopt'];
+  });
+  git(app, 'add', '--all');
+  git(app, 'commit', '-qm', 'Update');
+  await succeed(t, app, 'npm', 'run', 'remove', '--', ...generated.map(([name]) => name));
+  for (const args of generated) await generate(...args);
+  await generate('visits', 'ticket:ref(tickets)', 'at:datetime');
+  const adopted = await myData(async (send) => {
+    assert.deepEqual((await send('GET', '/api/projects/tags')).body.items, [
+      { name: 'old', count: 1 },
+    ]);
+    assert.equal((await send('GET', '/api/comments?q=jam')).body.items.length, 1);
+    assert.equal((await send('GET', stored.tickets[0].attachment.url)).status, 200);
+  });
+  assert.partialDeepStrictEqual(adopted, stored);
+  await succeed(t, app, 'npm', 'run', 'check');
+  await succeed(t, app, 'npm', 'test', '--', ...own, 'test/visits');
 });

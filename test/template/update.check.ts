@@ -133,6 +133,19 @@ describe('an app from the last release', { skip }, async () => {
     commit();
   });
 
+  test("adopts its old feature's table with its data, and generates a resource", async (t) => {
+    await run(t, 'remove', 'notes');
+    await run(t, 'generate', 'notes', 'title:string', 'due:date?', '--adopt');
+    await run(t, 'generate', 'replies', 'note:parent(notes)', 'body:text');
+    await whileRunning(t, async (send) => {
+      assert.partialDeepStrictEqual((await send('GET', '/api/notes?q=rope')).items, [stored.notes]);
+      await send('POST', '/api/replies', { noteId: stored.notes.id, body: 'Bought' });
+    });
+    await run(t, 'check');
+    await succeed(t, app, 'npm', 'test', '--', 'test/notes', 'test/replies');
+    commit();
+  });
+
   test('is left as it was by a failure, and keeps both sides of a conflict', async (t) => {
     const update = (...args) =>
       attempt(t, app, 'npm', 'run', 'update', '--', '--from', source, ...args);

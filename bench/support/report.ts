@@ -1,4 +1,4 @@
-import { drive, median, type Target } from './load.ts';
+import { drive, median, percentile, type Target } from './load.ts';
 
 const ROUNDS = 7;
 
@@ -32,14 +32,30 @@ export async function ratesOf(targets: Record<string, Target>): ReturnType<typeo
 export function report(
   work: string,
   value: number,
-  bound: { atLeast: number } | { atMost: number },
+  bound: { atLeast: number } | { atMost: number } | null,
   detail = '',
 ): void {
-  const [target, met] =
-    'atLeast' in bound
+  const [target, met] = !bound
+    ? ['', true]
+    : 'atLeast' in bound
       ? [`≥ ${bound.atLeast}`, value >= bound.atLeast]
       : [`≤ ${bound.atMost}`, value <= bound.atMost];
   console.log(
     `| ${work} | ${value.toFixed(Math.abs(value) < 20 ? 2 : 0)} | ${target}${met ? '' : ', **missed**'} | ${detail} |`,
   );
+}
+
+/** Reports the time of one request ÷ that of another, at this percentile. */
+export async function compare(
+  work: string,
+  [a, b]: [Target, Target],
+  share: number,
+  atMost: number | null,
+  requests = 100,
+): Promise<void> {
+  const timed = (target: Target) => async () =>
+    percentile((await drive(target, { connections: 1, requests })).times, share);
+  const results = await inRounds({ a: timed(a), b: timed(b) });
+  const medians = `${results.median('a').toFixed(1)} and ${results.median('b').toFixed(1)} ms`;
+  report(work, results.ratio('a', 'b'), atMost === null ? null : { atMost }, medians);
 }

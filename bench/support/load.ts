@@ -4,8 +4,11 @@ export interface Target {
   port: number;
   path: string;
   token: string;
-  /** The ids of the rows that the reply must hold, in order. */
+  /** The ids of the rows that the reply must hold, in order. Ids that are not in `among` do not count. */
   ids: string[];
+  among?: RegExp;
+  /** With it the request is a POST, and its reply must be a 201 that holds the ids. */
+  json?: object;
 }
 
 export interface Load {
@@ -18,7 +21,7 @@ export interface Load {
 const UUID = /[0-9a-f]{8}-[0-9a-f-]{27}/g;
 
 /**
- * Sends requests over kept-alive connections, and fails on any reply but a 200 with the right rows.
+ * Sends requests over kept-alive connections, and fails on any reply that lacks the right rows.
  * It speaks HTTP by hand, as `fetch` would take more of the machine than the server under test.
  */
 export async function drive(
@@ -26,15 +29,23 @@ export async function drive(
   load: Load,
 ): Promise<{ perSecond: number; times: number[] }> {
   const { connections, seconds = 600, requests = Number.POSITIVE_INFINITY } = load;
-  const request = `GET ${target.path} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${target.token}\r\n\r\n`;
+  const { path, token, json, among = /./ } = target;
+  const sentBody = json ? JSON.stringify(json) : '';
+  const request = [
+    `${json ? 'POST' : 'GET'} ${path} HTTP/1.1`,
+    'Host: localhost',
+    `Authorization: Bearer ${token}`,
+    ...(json ? ['Content-Type: application/json', `Content-Length: ${sentBody.length}`] : []),
+    `\r\n${sentBody}`,
+  ].join('\r\n');
   const times: number[] = [];
   const start = performance.now();
   let [sent, checked]: [number, Buffer | null] = [0, null];
 
   function check(head: string, body: Buffer): void {
-    const ids = () => [...new Set(body.toString().match(UUID))];
+    const ids = () => [...new Set(body.toString().match(UUID))].filter((id) => among.test(id));
     if (
-      !head.startsWith('HTTP/1.1 200') ||
+      !head.startsWith(`HTTP/1.1 ${json ? 201 : 200}`) ||
       !(checked?.equals(body) || String(ids()) === String(target.ids))
     ) {
       throw new Error(

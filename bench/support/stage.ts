@@ -8,8 +8,6 @@ import { z } from 'zod';
 import { APP_COMMAND } from '../../scripts/app-command.ts';
 import { freePort, isListening, waitUntil } from '../../scripts/embedded/system.ts';
 import { connectRedis } from '../../src/core/redis.ts';
-import type { Bookmark } from '../../src/features/bookmarks/schema.ts';
-import { urlKey } from '../../src/features/bookmarks/url.ts';
 
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 export type Member = { id: string; token: string };
@@ -17,7 +15,7 @@ export type Member = { id: string; token: string };
 const Token = z.object({ token: z.string() });
 const Claims = z.object({ sub: z.string(), jti: z.string() });
 
-/** The app in production mode, with every protection on but rate limits, and its two baselines. */
+/** The app in production mode, with every protection on but rate limits. */
 export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string }) {
   const settings = {
     NODE_ENV: 'production',
@@ -50,7 +48,8 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   }
 
   // The baselines are faster without the app's memory settings.
-  const launchApp = () => launch(...APP_COMMAND);
+  const launchApp = (main = 'src/main.ts') =>
+    launch(APP_COMMAND[0], ...APP_COMMAND.slice(1, -1), main);
   const app = await launchApp();
   const redis = await connectRedis(urls.REDIS_URL);
   const db = new pg.Client(urls.DATABASE_URL);
@@ -77,14 +76,10 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
   }
 
   /** Returns the seconds that Postgres took. */
-  async function copy({ id: ownerId }: Member, rows: Bookmark[]): Promise<number> {
-    const lines = rows.map(({ id, url, title, note, tags, createdAt }) => {
-      return `${[id, ownerId, url, urlKey(url), title, note, `{${tags}}`, createdAt, createdAt].join('\t')}\n`;
-    });
-    const source = Readable.from(Buffer.from(lines.join('')));
+  async function copy(into: string, rows: unknown[][]): Promise<number> {
+    const source = Readable.from(Buffer.from(rows.map((row) => `${row.join('\t')}\n`).join('')));
     const start = performance.now();
-    const columns = 'id, owner_id, url, url_key, title, note, tags, created_at, updated_at';
-    await pipeline(source, db.query(copyFrom(`copy bookmarks (${columns}) from stdin`)));
+    await pipeline(source, db.query(copyFrom(`copy ${into} from stdin`)));
     return (performance.now() - start) / 1000;
   }
 

@@ -4,26 +4,34 @@ import { join } from 'node:path';
 import { withEmbedded } from '../../scripts/embedded/index.ts';
 import { exitWithError, StartError } from '../../src/core/errors.ts';
 import { stopSignal } from '../../src/core/server/shutdown.ts';
-import { assets, importing, memory, throughput } from './measures.ts';
-import { onPostgres15 } from './postgres-15.ts';
-import { million, scale } from './scale.ts';
-import { team } from './shared+teams.ts'; // with teams
+import { assets, importing, memory, throughput } from '../bookmarks/measures.ts'; // with bookmarks
+import { onPostgres15 } from '../bookmarks/postgres-15.ts'; // with bookmarks
+import { million, scale } from '../bookmarks/scale.ts'; // with bookmarks
+import { team } from '../bookmarks/shared+teams.ts'; // with bookmarks, teams
+import { manyResources } from '../declared/many.ts';
+import { resourceImport, resources, resourcesAtScale } from '../declared/measures.ts';
+import { rules } from '../declared/rules+teams.ts'; // with teams
 import { openStage } from './stage.ts';
 
-// `npm run bench -- throughput scale` runs only those. `million` runs only when it is named.
+// `npm run bench -- resources rules` runs only those. Those with a million rows run only when they are named.
 const MEASURES = {
-  throughput,
-  team, // with teams
-  scale,
-  postgres15: onPostgres15,
-  importing,
-  memory,
-  assets,
-  million,
+  resources,
+  rules, // with teams
+  'resource-import': resourceImport,
+  'many-resources': manyResources,
+  'resource-million': resourcesAtScale,
+  throughput, // with bookmarks
+  team, // with bookmarks, teams
+  scale, // with bookmarks
+  postgres15: onPostgres15, // with bookmarks
+  importing, // with bookmarks
+  memory, // with bookmarks
+  assets, // with bookmarks
+  million, // with bookmarks
 };
 const asked = process.argv.slice(2);
 const chosen = Object.entries(MEASURES).filter(([name]) =>
-  asked.length === 0 ? name !== 'million' : asked.includes(name),
+  asked.length === 0 ? !name.endsWith('million') : asked.includes(name),
 );
 
 const DATA_DIR = mkdtempSync(join(tmpdir(), 'bench-'));
