@@ -88,10 +88,19 @@ export function adoptTable(name: string, { fields, objects }: Snapshot): Phases 
   return {
     drops: [
       ...Object.values(objects).map(({ drop }) => drop),
-      // The generator of earlier releases made it.
-      `alter table ${quoted(name)} drop if exists filter_keys;`,
+      // The generator of earlier releases made these, and at first had the owner be a user.
+      alter([
+        'drop if exists filter_keys',
+        `drop constraint if exists ${name.replaceAll('-', '_')}_owner_id_fkey`,
+      ]),
     ],
-    columns: [...columns, alter(STAMPS.map((column) => `add if not exists ${column}`))],
+    columns: [
+      ...columns,
+      alter([
+        'add foreign key (owner_id) references owners on delete cascade',
+        ...STAMPS.map((column) => `add if not exists ${column}`),
+      ]),
+    ],
     ...creating(Object.entries(objects)),
   };
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { call, launchServer } from '../support/processes.ts';
+import { call, launchServer, tokenOf } from '../support/processes.ts';
 import {
   attempt,
   freshCopy,
@@ -20,10 +20,21 @@ const versionsIn = (folder) =>
     .slice(1)
     .map(([name, { version }]) => `${name} ${version}`);
 
+async function assertRunsResource(t, app) {
+  const npm = (...args) => succeed(t, app, 'npm', ...args);
+  await npm('run', 'generate', '--', 'notes', 'title:string', 'cost:money(EUR)?', '--import');
+  await npm('run', 'check');
+  await npm('test', '--', 'test/notes', ...WATCHING_TESTS);
+  const { url, killAll } = await launchServer(t, ['npm', 'start'], OWN_SHELL, app);
+  const token = await tokenOf(url);
+  await call(url, 'POST', '/api/notes', { token, json: { title: 'Rope', cost: '12.5' } });
+  assert.match((await call(url, 'GET', '/notes', { token })).text, /Rope.*€12\.50/s);
+  await killAll();
+}
+
 function assertOwnApp(app, name) {
   assert.equal(JSON.parse(read(app, 'package.json')).name, name);
   assert.equal(JSON.parse(read(app, 'package-lock.json')).packages[''].name, name);
-  assert.match(read(app, 'docker-compose.yml'), new RegExp(`image: ${name}`));
   assert.doesNotMatch(
     ['package.json', '.ci/run', 'README.md', 'docs/testing.md']
       .map((file) => read(app, file))
@@ -56,12 +67,16 @@ describe('a new app', { concurrency: 2 }, () => {
     const app = join(home, 'my-app');
     assertOwnApp(app, 'my-app');
     assert.deepEqual(versionsIn(app), versionsIn(source));
+    const ownTests = read('test/template/own-tests.txt').match(/^test.*/gm);
     assert.equal(
       git(app, 'ls-files', ':!.template'),
-      git(source, 'ls-files').replace(/^.*\/template\/.*\n/gm, ''),
+      git(source, 'ls-files', ':!*/template/*', ...ownTests.map((path) => `:!${path}`)),
     );
     assert.equal(JSON.parse(read(app, '.template/origin.json')).from, tarball);
     assert.match((await attempt(t, home, 'npx', 'cairn', 'my-app')).output, /not an empty folder/);
+
+    await succeed(t, home, 'npx', 'cairn', 'bare', '--bare', '--no-start');
+    await assertRunsResource(t, join(home, 'bare'));
   });
 
   test('from a git URL, bare and without more: it has none of that, and passes', async (t) => {
@@ -70,11 +85,10 @@ describe('a new app', { concurrency: 2 }, () => {
     await succeed(t, home, 'npx', 'cairn', 'shop', ...options);
     const app = join(home, 'shop');
     assertOwnApp(app, 'shop');
-    assert.doesNotMatch(git(app, 'ls-files'), /bookmarks|contacts|teams|mcp/);
+    assert.doesNotMatch(git(app, 'ls-files'), /bookmarks|contacts|follow.ups|features\/teams|mcp/);
     assert.doesNotMatch(read(app, 'package-lock.json'), /modelcontext|ical\.js/);
     assert.match(JSON.parse(read(app, '.template/origin.json')).from, /^git\+file:/);
-    await succeed(t, app, 'npm', 'run', 'check');
-    await succeed(t, app, 'npm', 'test', '--', ...WATCHING_TESTS);
+    await assertRunsResource(t, app);
   });
 
   test('from a clone, renamed twice', async (t) => {

@@ -84,10 +84,13 @@ describe('an app from the last release', { skip }, async () => {
     assert.match(output, /came along.*\n {2}files\n.*npm run add -- teams/s);
     assert.equal(git(app, 'rev-parse', 'HEAD'), head);
     assert.equal(git(app, 'diff', '--name-only', '--', 'migrations'), '');
-    assert.doesNotMatch(changes(), /bookmarks|mcp|teams|notes(?!\/index.ts)|\/template\//);
+    assert.doesNotMatch(
+      changes(),
+      /bookmarks|mcp|features\/teams|(views|test)\/notes|\/template\//,
+    );
 
     assert.match(read('src/core/server/pipeline.ts'), /\/\/ Ours\./);
-    assert.match(read('scripts/own.ts'), /core\/server\/stop-signal/);
+    assert.match(read('scripts/own.ts'), /core\/server\/shutdown/);
     assert.match(read('locales/vi/core.json'), /"app_name": "desk".*Lưu lại/s);
     assert.match(read('README.md'), /^# desk.*Greets/s);
     assert.match(read('test/access.test.ts'), /GET \/about/);
