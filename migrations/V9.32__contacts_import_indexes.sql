@@ -8,5 +8,7 @@ do $$ begin
     create index contacts_by_card on contacts ((owner_id::text), uid) where uid is not null;
     create index contacts_untracked on contacts ((owner_id::text), sort_name, sort_first_name)
       where imported_as is not null and import_history is null;
+    -- For the foreign keys of resources. An app's own feature may have made it.
+    create unique index if not exists contacts_by_id on contacts (owner_id, id);
   end if;
 end $$;

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { withNeeds } from '../feature-files.ts';
 import { formatted } from '../generate/format.ts';
 import { mergeLocks } from '../merge/lock.ts';
 import { type MergedTree, mergeTrees } from '../merge/tree.ts';
@@ -38,9 +39,11 @@ function keepImportedPackages(tree: Tree, ours: Tree): void {
   });
 }
 
-/** Adds a migration for those of the arriving features that the app had before. */
+/** Adds a migration for those of the arriving features that the app had before, or that need such a one. */
 export function restoreTables(tree: Tree, ours: Tree, arriving: string[]): void {
-  const returning = arriving.filter((slug) => migrationsOf(ours, slug).some(isForward));
+  const wasThere = (slug: string) =>
+    arriving.includes(slug) && migrationsOf(ours, slug).some(isForward);
+  const returning = arriving.filter((slug) => withNeeds(tree, [slug]).some(wasThere));
   // What needs another goes first.
   const sql = returning
     .toReversed()

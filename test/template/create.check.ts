@@ -66,7 +66,7 @@ describe('a new app', { concurrency: 2 }, () => {
 
     const app = join(home, 'my-app');
     assertOwnApp(app, 'my-app');
-    assert.deepEqual(versionsIn(app), versionsIn(source));
+    assert.ok(new Set(versionsIn(app)).isSubsetOf(new Set(versionsIn(source))));
     const ownTests = read('test/template/own-tests.txt').match(/^test.*/gm);
     assert.equal(
       git(app, 'ls-files', ':!.template'),

@@ -65,7 +65,9 @@ test("a table that the last release's advice dropped comes back, with what it ha
     'V10__drop.sql': 'drop table bookmarks, contacts cascade;',
   });
   await db.migrate();
-  const restore = ['contacts', 'bookmarks'].map((each) => sqlToRestore(template, each)).join('\n');
+  const restore = ['follow-ups', 'contacts', 'bookmarks']
+    .map((each) => sqlToRestore(template, each))
+    .join('\n');
   db.write({ ...filesOf(template), 'V11__restore.sql': restore, 'V12__own.sql': 'table contacts' });
   assert.deepEqual(await schemaOf(db), whole);
 });
