@@ -273,3 +273,10 @@ test("a workbook's links that no cell shows are named once", async () => {
   assert.deepEqual([imported, warnings.length], [3, 1]);
   assert.match(reasons(warnings), /read: \S+\/rye\/2\/deeper, \S+\/rye\/3\?all\. /);
 });
+
+test("Opera's old format is refused by its name", async () => {
+  const file =
+    'Opera Hotlist version 2.0\nOptions: encoding = utf8, version=3\n\n#URL\n\tNAME=Rye\n\tURL=https://example.org/\n';
+  const { status, text } = await upload(user, 'bookmarks', file);
+  assert.deepEqual([status, /Opera/.test(text)], [422, true]);
+});

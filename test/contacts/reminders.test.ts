@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { dayIn } from '../../src/core/index.ts';
 import { listJobs, retryJob } from '../../src/core/jobs/records.ts';
 import { mailReminder, queueReminders } from '../../src/features/contacts/reminder-jobs.ts';
 import { startApp } from '../support/app.ts';
@@ -72,4 +73,21 @@ test('none comes without a birthday, or once it has been overtaken', async () =>
   const early = await subscriber({ inDays: 2 });
   await runMorning();
   assert.deepEqual(remindersTo(early), []);
+});
+
+test("a reminder goes by the day in its user's zone", async () => {
+  // These two never have the same day.
+  const [east, west] = [await newUser(), await newUser()];
+  const birthday = `-${dayIn('Pacific/Kiritimati').slice(4)}`;
+  for (const [user, timeZone] of [
+    [east, 'Pacific/Kiritimati'],
+    [west, 'Pacific/Pago_Pago'],
+  ]) {
+    await change(user, { emailVerified: true });
+    await user.patch('/api/account', { timeZone });
+    await user.post('/api/contacts', { name: 'Thu', birthday });
+    await user.put('/api/account/birthdays', { enabled: true });
+  }
+  await runMorning();
+  assert.deepEqual([remindersTo(east).length, remindersTo(west).length], [1, 0]);
 });

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { decodeHTML } from 'entities';
 import { startApp } from '../support/app.ts';
 
 const { visitor, newUser } = await startApp();
@@ -25,4 +26,11 @@ test('the switch leads only to this site, and takes only a known language from i
   assert.equal(await back('//example.com/a'), '/');
   assert.equal((await pick({ language: 'xx' })).status, 422);
   assert.equal((await pick({ language: 'vi' }, { 'sec-fetch-site': 'cross-site' })).status, 403);
+});
+
+test("the switch keeps the page's query, as a reset link's token", async () => {
+  const page = '/reset-password?token=abc';
+  const [action] = /(?<=action=")\/language[^"]*/.exec((await visitor.get(page)).text);
+  const { headers } = await visitor.submit(decodeHTML(action), { language: 'vi' });
+  assert.equal(headers.location, page);
 });

@@ -175,3 +175,13 @@ test('with REGISTRATION=invite it opens an account, and the log has each change 
   ]);
   assert.match((await user.get('/account/activity')).text, /: Viewer</);
 });
+
+test('inviting an address again uses the new role, also for a member', async () => {
+  const [team, user] = [await teamOf(ann), await newUser()];
+  const roleOf = async () => (await user.get(team.api)).body.role;
+  await team.invite(user.email, 'editor');
+  await team.add(user, 'viewer');
+  assert.equal(await roleOf(), 'viewer');
+  await team.add(user, 'editor');
+  assert.equal(await roleOf(), 'editor');
+});
