@@ -52,7 +52,7 @@ export function needsOf(tree: Tree, slug: string): string[] {
   const lists =
     source.match(/\bneeds:\s*\[[^\]]*|\b(recordOf|field\.(ref|parent))\(\s*['"][^,)]*/g) ?? [];
   const named = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
-  const imported = source.match(/(?<=from '\.\.\/)[\w-]+(?=\/index\.ts')/g) ?? [];
+  const imported = source.match(/(?<=from '\.\.\/)[\w-]+(?=\/(index|resource)\.ts')/g) ?? [];
   const features = featuresIn(tree);
   const names = [
     ...named.map((name) => folderOf(tree, name)),

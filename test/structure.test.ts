@@ -36,7 +36,7 @@ const DOORS = [...importsOf.keys()].filter((file) =>
   /^src\/(core|collections|resources|lib\/formats)\/(index|platform)\.ts$/.test(file),
 );
 
-test('core knows no feature, features know only the index of what they need, src knows no script', () => {
+test('core knows no feature, features know only resources and the index of what they need, src knows no script', () => {
   const featureOf = (path) => /^src\/features\/([^/]+)/.exec(path)?.[1];
   const inFolder = (slug) => allFeatures(features.filter(({ name }) => name === slug));
   const folderOf = (need) =>
@@ -47,6 +47,7 @@ test('core knows no feature, features know only the index of what they need, src
     const allowed = featureOf(target)
       ? file === 'src/app.ts' ||
         featureOf(target) === featureOf(file) ||
+        (featureOf(file) && target.endsWith('/resource.ts')) ||
         needsOf(featureOf(file)).some((name) => target === `src/features/${name}/index.ts`)
       : /^(src\/|package.json)/.test(target);
     assert.ok(allowed, `${file} imports ${target}`);
@@ -100,13 +101,14 @@ test("above core, the template's code imports only through doors, whose exports 
   }
 });
 
-// A resource enqueues a job that reads it, so the files of one feature may import each other.
-test('no imports run in a circle, not even those of types, but inside one feature', () => {
+// A resource enqueues a job that reads it, and the rules of a parent and its child read each other.
+test('no imports run in a circle, not even those of types, but inside one feature or among resources', () => {
   const cleared = new Set();
   function follow(file, way) {
     const folder = /^src\/features\/[^/]+\//.exec(file)?.[0];
     const circle = way.includes(file) ? way.slice(way.indexOf(file)) : null;
-    if (folder && circle?.every((each) => each.startsWith(folder))) return;
+    if (folder && circle?.every((each) => each.startsWith(folder) || each.endsWith('/resource.ts')))
+      return;
     assert.ok(!way.includes(file), [...way.slice(way.indexOf(file)), file].join(' → '));
     if (cleared.has(file)) return;
     for (const target of importsOf.get(file) ?? []) follow(target, [...way, file]);

@@ -34,6 +34,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
       ...urls,
       HOST: '127.0.0.1',
       PORT: String(port),
+      PUBLIC_URL: `http://127.0.0.1:${port}`,
     };
     const child = spawn(command, args, {
       env,
@@ -57,7 +58,8 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
 
   async function newMember(url = app.url): Promise<Member> {
     const username = `${randomBytes(8).toString('hex')}@example.com`;
-    const body = JSON.stringify({ name: 'Bench', email: username, password: username });
+    const password = randomBytes(16).toString('hex');
+    const body = JSON.stringify({ name: 'Bench', email: username, password });
     const post = (path: string, body: string) =>
       fetch(`${url}/api/auth/${path}`, {
         method: 'POST',
@@ -66,7 +68,7 @@ export async function openStage(urls: { DATABASE_URL: string; REDIS_URL: string 
       });
     await post('register', body);
     const { token } = Token.parse(
-      await (await post('generate-token', JSON.stringify({ username, password: username }))).json(),
+      await (await post('generate-token', JSON.stringify({ username, password }))).json(),
     );
     const { sub, jti } = Claims.parse(
       JSON.parse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()),

@@ -90,11 +90,8 @@ async function showUntilSave(report: Report, settings?: Settings): Promise<void>
   server.on('error', () => {});
   if (settings) server.listen(settings.PORT, settings.HOST);
 
-  // Watching keeps no process alive.
-  const alive = setInterval(() => {}, 60_000);
   const path = await Promise.race([stopped, nextSave(() => true)]);
   if (path) console.log(`Restarting: ${path} has changed`);
-  clearInterval(alive);
   server.close().closeAllConnections();
 }
 
@@ -107,3 +104,6 @@ while (!stopping) {
     await showUntilSave(reportOf(error));
   }
 }
+
+// The watchers would keep it alive.
+process.exit();

@@ -80,6 +80,9 @@ export const allFeatures = (listed: Feature[]): Feature[] =>
 /** Checks the features, and makes them those of the app. Returns all of them. */
 export function setFeatures({ config }: OfApp, listed: Feature[]): Feature[] {
   const features = allFeatures(listed);
+  const lacking = features.find(({ routes }) => !routes);
+  if (lacking)
+    throw new StartError(`The feature ${lacking.name} needs \`routes\`, which may be [].`);
   for (const feature of features) feature.check?.(features);
   checkNeeds(features);
   for (const feature of features) {

@@ -11,7 +11,7 @@ import { allHistory } from './history.ts';
 import { editingPages } from './pages/editing.ts';
 import { listPage } from './pages/list.ts';
 import { panelFills } from './pages/panels.ts';
-import { pickerFills } from './pages/pickers.ts';
+import { pickerFill } from './pages/pickers.ts';
 import { recordModel, recordPages } from './pages/record.ts';
 import { relatedFills } from './pages/related.ts';
 import { selectionPages } from './pages/selection.ts';
@@ -115,7 +115,7 @@ export function featureOf(table: Table, options: FeatureOptions): Feature {
       (each) => each !== name && each !== MEMBERS,
     ),
     fills: [
-      ...pickerFills(table),
+      pickerFill(table),
       ...relatedFills(table),
       ...panelFills(table),
       ...(given.fills ?? []),

@@ -54,6 +54,7 @@ export async function addHistory(
       userId: user?.id ?? null,
       entries: JSON.stringify(entries),
     },
+    { prepared: true },
   );
 }
 

@@ -11,6 +11,8 @@ export type {
   FieldOf,
   /** The options that every type takes. */
   FieldOptions,
+  /** The options of a call that gives none. */
+  None,
   /** Where a field stands. */
   Place,
 } from './fields/field.ts';

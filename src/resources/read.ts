@@ -42,7 +42,12 @@ export async function find(
   if (!Id.safeParse(id).success) return null;
   const sql = `select ${selection(table)} from "${table.sqlName}"
     where id = :id and ${readable(context, table)} ${lock}`;
-  return context.db.query.single(table.schema, sql, { ...parametersOf(context), id });
+  return context.db.query.single(
+    table.schema,
+    sql,
+    { ...parametersOf(context), id },
+    { prepared: true },
+  );
 }
 
 /** For each of these deeds, whether the user may do it with all of these records. */

@@ -35,7 +35,7 @@ export async function nextSerials(
     const sql = `insert into record_serials values (:ownerId, :name, :key, :count)
       on conflict (owner_id, collection, field) do update set last = record_serials.last + :count returning last`;
     const values = { ownerId: owner.id, name: table.name, key, count: pending.length };
-    const { last } = Last.parse(await db.query.single(Last, sql, values));
+    const { last } = Last.parse(await db.query.single(Last, sql, values, { prepared: true }));
     for (const [n, { changes }] of pending.entries()) changes[key] = last - pending.length + n + 1;
   }
 }
@@ -102,7 +102,8 @@ async function run(
     checkedSchema(table),
     `${sql} returning ${selection(table)}, array[${checks}] as _checks`,
     { ...parametersOf(context), rows: JSON.stringify(rows), ids: pending.map(({ id }) => id) },
-    { slow: pending.length > BATCH / 2 },
+    // An update's text differs with the fields that it changes.
+    { slow: pending.length > BATCH / 2, prepared: deed === 'create' && pending.length === 1 },
   );
 
   const changesById = new Map(pending.map(({ id, changes }) => [id, changes]));

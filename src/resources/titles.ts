@@ -18,25 +18,31 @@ export type Show = (field: TableField, record: Values) => Cell;
 export const cut = (text: string, length: number): string =>
   text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 
-/** Reads the titles that these fields of these records refer to, with one query for each target. */
+/**
+ * Reads the titles that these fields of these records refer to, with one query for each target.
+ * `known` has those that a page has read already, by their ids.
+ */
 export async function showing(
   context: ResourceContext,
   fields: TableField[],
   records: Values[],
   depth = 0,
+  known = new Map<unknown, Cell>(),
 ): Promise<Show> {
   const reader = readerOf(context);
   const references = depth < MAX_TITLE_DEPTH ? fields.filter(({ reference }) => reference) : [];
   const titles = new Map<string | undefined, Map<unknown, Cell>>();
   for (const [name, same] of Map.groupBy(references, ({ reference }) => reference?.target)) {
     const ids = new Set(same.flatMap(({ key }) => records.flatMap((record) => record[key] ?? [])));
-    if (same[0] && ids.size > 0)
-      titles.set(name, await titlesOf(context, same[0], [...ids], depth + 1));
+    const missing = [...ids.difference(known)];
+    if (same[0] && missing.length > 0)
+      titles.set(name, await titlesOf(context, same[0], missing, depth + 1));
   }
   return (field, record) => {
     const value = record[field.key];
     if (value === null || value === undefined) return NOTHING;
-    if (field.reference) return titles.get(field.reference.target)?.get(value) ?? NOTHING;
+    if (field.reference)
+      return titles.get(field.reference.target)?.get(value) ?? known.get(value) ?? NOTHING;
     return field.show?.(value, reader, field) ?? { text: String(value) };
   };
 }
@@ -113,6 +119,8 @@ async function titlesOf(
 export interface Option {
   value: string;
   label: string;
+  /** As a record that refers to it shows it. */
+  cell?: Cell;
 }
 
 /**
@@ -153,15 +161,19 @@ export async function optionsOf(
   const byTitle = Map.groupBy(rows, (row) => titleOf(context, target.title, row, show));
   const namesakes = [...byTitle.values()].filter(({ length }) => length > 1).flat();
   const showDetail = await showing(context, target.details, namesakes, 1);
-  const labels = new Map<string, string>();
+  const options = new Map<string, Option>();
   for (const [title, same] of byTitle) {
     const tellsApart = (detail: TableField) =>
       new Set(same.map((row) => showDetail(detail, row).text)).size === same.length;
     const detail = same.length > 1 ? target.details.find(tellsApart) : undefined;
     for (const row of same) {
       const extra = detail ? cut(showDetail(detail, row).text, 40) || '–' : row.id.slice(-6);
-      labels.set(row.id, same.length > 1 ? `${title} (${extra})` : title);
+      options.set(row.id, {
+        value: row.id,
+        label: same.length > 1 ? `${title} (${extra})` : title,
+        cell: { text: title, href: target.path && `${target.path}/${row.id}` },
+      });
     }
   }
-  return rows.map(({ id }) => ({ value: id, label: labels.get(id) ?? '' }));
+  return rows.flatMap(({ id }) => options.get(id) ?? []);
 }

@@ -23,7 +23,7 @@ function save(file, text) {
 }
 
 const FEATURE = `import { page } from '../../core/http/route.ts';
-import { view } from '../../core/index.ts';
+import { view } from '../../src/core/pages/page.ts';
 
 export const trial = {
   name: 'trial',

@@ -75,8 +75,7 @@ export function openDatabase(
       prisma.$transaction((transactionClient) => {
         const parts: TransactionParts = {
           prisma: transactionClient,
-          // A prepared statement fails once its table has changed, and here could not be run again.
-          query: createExecutor(send, false),
+          query: createExecutor(send, options.prepare, true),
           poolUse,
           warmUp,
           announce: (change) => changes.push(change),
@@ -166,5 +165,9 @@ export const LOCK_KEY = `hashtextextended(${NAME_IN_SCHEMA}, 0)`;
 export async function lockUntilCommit(db: Database, name: string): Promise<void> {
   // A job, or an instance that is starting, can wait for longer than a request.
   const slow = !connectionLimit.getStore();
-  await db.query.execute(`select pg_advisory_xact_lock(${LOCK_KEY})`, { name }, { slow });
+  await db.query.execute(
+    `select pg_advisory_xact_lock(${LOCK_KEY})`,
+    { name },
+    { slow, prepared: true },
+  );
 }

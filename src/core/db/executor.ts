@@ -17,6 +17,8 @@ interface Options {
   aliases?: Aliases;
   /** Plans the statement for these very values, where the best plan depends on them. */
   replan?: boolean;
+  /** Prepares it in a transaction too. For a statement that names the columns of its result. */
+  prepared?: boolean;
   /** For bulk work, which may take minutes where any other statement gets seconds. */
   slow?: boolean;
 }
@@ -39,15 +41,20 @@ function withAdvice(error: unknown): unknown {
 }
 
 /** Runs SQL with `:named` parameters and maps its rows to the DTO that a Zod schema describes. */
-export function createExecutor(send: Send, prepare = true) {
-  async function run(sql: string, parameters: Parameters, { replan, slow }: Options = {}) {
+export function createExecutor(send: Send, prepare = true, inTransaction = false) {
+  async function run(sql: string, parameters: Parameters, options: Options = {}) {
+    // A prepared statement fails once its result has changed, and in a transaction cannot be run again.
+    const { replan, slow, prepared: wanted = !inTransaction } = options;
     const attempt = (prepared: boolean) =>
       send({ ...bind(sql, parameters, prepared), rowMode: 'array', types: columnTypes }, slow);
-    const { rows, rowCount, fields } = await attempt(prepare && !replan).catch((error: unknown) => {
-      if (!isOutdatedPlan(error)) throw withAdvice(error);
-      renewStatement(sql);
-      return attempt(false);
-    });
+    const { rows, rowCount, fields } = await attempt(prepare && wanted && !replan).catch(
+      (error: unknown) => {
+        if (!isOutdatedPlan(error)) throw withAdvice(error);
+        renewStatement(sql);
+        if (inTransaction) throw error;
+        return attempt(false);
+      },
+    );
     // pg's timeout keeps its result alive until a full collection, so the rows are taken out of it.
     return { rows: rows.splice(0), rowCount, columns: fields.map((field) => field.name) };
   }

@@ -44,7 +44,7 @@ export function scaled(decimal: string): bigint {
 
 /** The nth of some whole numbers within a field's limits. */
 export function exampleNumber(n: number, { min, max }: FieldOptions): number {
-  const low = Math.ceil(Number(min ?? Math.min(1, Number(max ?? 1) - 9)));
+  const low = Math.ceil(Number(min ?? Math.min(1, Number(max ?? 10) - 9)));
   const span = Math.floor(Number(max ?? low + 999)) - low + 1;
   return span > 0 ? low + ((n * 7) % span) : Number(min);
 }

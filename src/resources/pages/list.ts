@@ -8,8 +8,10 @@ import { list, scopeOf } from '../read.ts';
 import { filterOf, filtersOf, hasTags, queryOf } from '../schemas.ts';
 import type { Table } from '../table.ts';
 import { sentence } from '../texts.ts';
+import type { Option } from '../titles.ts';
 import { formReading } from './form.ts';
 import { gridOf, resourceModel } from './models.ts';
+import { picker } from './pickers.ts';
 
 const ENDS = ['From', 'To'];
 
@@ -32,7 +34,9 @@ function readQuery(context: Context, table: Table) {
   return { query: validate(queryOf(table), given), notices };
 }
 
-function filtersModel({ t, request }: Context, { name, fields }: Table): Model {
+async function filtersModel(context: Context, table: Table) {
+  const { t, request } = context;
+  const { fields } = table;
   const typed: Values = Object(request.query);
   const ranges = fields
     .filter(({ range }) => range)
@@ -45,19 +49,25 @@ function filtersModel({ t, request }: Context, { name, fields }: Table): Model {
         value: typed[key + end] ?? '',
       })),
     }));
-  const optionsOf = (field: TableField) => [
-    ...Array.from(field.choices?.(field) ?? [], ([value, label]) => ({ value, label: t(label) })),
-    ...(field.optional ? [{ value: 'null', label: t('core.resource.none') }] : []),
-  ];
+  async function choiceOf(field: TableField): Promise<Model & { options: Option[] }> {
+    const { key: name, label, optional } = field;
+    const found = field.reference && (await picker(context, table, field, typed[name]));
+    const own = Array.from(field.choices?.(field) ?? [], ([value, text]) => ({
+      value,
+      label: t(text),
+    }));
+    const none = optional ? [{ value: 'null', label: t('core.resource.none') }] : [];
+    return {
+      ...found,
+      name,
+      label,
+      isPicker: Boolean(found),
+      options: [...own, ...none, ...(found?.options ?? [])],
+    };
+  }
+  const chosen = fields.filter((field) => filterOf(field) && (field.choices || field.reference));
   return {
-    choices: fields
-      .filter((field) => filterOf(field) && (field.choices || field.reference))
-      .map((field) => ({
-        name: field.key,
-        label: field.label,
-        picker: field.reference && `${name}:filter`,
-        options: optionsOf(field),
-      })),
+    choices: await Promise.all(chosen.map(choiceOf)),
     ranges,
     hasRange: ranges.some(({ ends }) => ends.some(({ value }) => value)),
   };
@@ -69,10 +79,13 @@ export function listPage(table: Table): Route {
     ownerRoles: rolesThatMay(table, 'read'),
     async handler(context) {
       const { query, notices } = readQuery(context, table);
-      const [{ items, nextCursor }, tags] = await Promise.all([
+      const [{ items, nextCursor }, filters, tags] = await Promise.all([
         list(context, table, query),
+        filtersModel(context, table),
         hasTags(table) ? mostUsedTags(context.db, scopeOf(context, table)) : [],
       ]);
+      const options = filters.choices.flatMap((choice) => choice.options);
+      const titles = new Map(options.flatMap(({ value, cell }) => (cell ? [[value, cell]] : [])));
       const resource = resourceModel(context, table);
       const typed: Values = Object(context.request.query);
       return view(`${table.name}/index`, {
@@ -81,8 +94,8 @@ export function listPage(table: Table): Route {
         nextCursor,
         tags,
         notices,
-        grid: await gridOf(context, table, items, table.columns, query),
-        filters: filtersModel(context, table),
+        grid: await gridOf(context, table, items, table.columns, query, titles),
+        filters,
         isFiltered: Object.keys(typed).some((key) => typed[key] && key in filtersOf(table).shape),
         selectable: resource.canChange || resource.canRetag || resource.canDelete,
         empty: items.length === 0 && sentence(context.t, table, 'empty'),

@@ -43,6 +43,7 @@ export async function gridOf(
   items: Row[],
   columns: TableField[],
   query: Query,
+  knownTitles?: Map<unknown, Cell>,
 ): Promise<Model> {
   const amounts = items.length > 0 ? columns.filter(({ quantity }) => quantity === 'amount') : [];
   // A reference and an address have links of their own.
@@ -52,7 +53,7 @@ export async function gridOf(
   const main =
     plain.find((field) => table.title.includes(field)) ?? plain.find(({ choices }) => !choices);
   const [show, [all]] = await Promise.all([
-    showing(context, [...new Set([...columns, ...table.title])], items),
+    showing(context, [...new Set([...columns, ...table.title])], items, 0, knownTitles),
     amounts.length > 0 ? totals(context, table, query, amounts) : [],
   ]);
   const heads = columns.map((field) => ({

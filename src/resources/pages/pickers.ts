@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { type Context, type Fill, languageOf, line, type Model } from '../../core/index.ts';
 import { ANY_ROLE, REDISPLAY } from '../../core/platform.ts';
+import { remembering } from '../../lib/formats/index.ts';
 import { may } from '../access.ts';
 import type { Values } from '../declaration.ts';
 import type { TableField } from '../fields/field.ts';
 import { find } from '../read.ts';
 import { type Table, targetTable } from '../table.ts';
 import { targetOf } from '../targets.ts';
-import { optionsOf, showing } from '../titles.ts';
+import { type Option, optionsOf, showing } from '../titles.ts';
 
 const MAX_OPTIONS = 100;
 const Chosen = z.guid().toLowerCase().optional().catch(undefined);
@@ -15,13 +16,15 @@ const Wanted = line(100)
   .refine((text) => text.isWellFormed() && !text.includes('\0'))
   .catch('');
 
+const collatorFor = remembering((language) => new Intl.Collator(language, { numeric: true }));
+
 /** A select with the newest records, or with those that its search box asks for, and always the one that is chosen. */
-async function picker(
+export async function picker(
   context: Context,
   table: Table,
   field: TableField,
   value: unknown,
-): Promise<Model & { options: Model[] }> {
+): Promise<Model & { options: Option[] }> {
   const { request, params, db, owner } = context;
   const sent: Values = Object(request.body ?? request.query);
   const chosen = Chosen.parse(value);
@@ -38,12 +41,12 @@ async function picker(
       label: (await showing(context, [field], [record]))(field, record).text,
     });
 
-  const { compare } = new Intl.Collator(languageOf(request), { numeric: true });
+  const { compare } = collatorFor(languageOf(request));
   const shown = others.slice(0, MAX_OPTIONS).sort((a, b) => compare(a.label, b.label));
   const target = targetTable(field);
   const mayAdd = target ? may(context, target, 'create') : owner.canWrite;
   return {
-    options: [...current, ...shown].map((option) => ({ ...option })),
+    options: [...current, ...shown],
     chosen: current[0]?.value,
     wanted,
     count: shown.length,
@@ -52,8 +55,8 @@ async function picker(
   };
 }
 
-/** The slots `NAME:choice`, a form's field, and `NAME:filter`, a list's filter. */
-export function pickerFills(table: Table): Fill[] {
+/** The slot `NAME:choice`, which is a form's field. */
+export function pickerFill(table: Table): Fill {
   function fieldNamed({ name, scope }: Model, { request }: Context): TableField {
     const action = table.actions.find(
       ({ slug }) => slug === scope || request.routeOptions.url?.endsWith(`/:id/${slug}`),
@@ -63,25 +66,11 @@ export function pickerFills(table: Table): Fill[] {
     return field;
   }
 
-  return [
-    {
-      slot: `${table.name}:choice`,
-      template: '_pointers/choice',
-      ownerRoles: ANY_ROLE,
-      load: (context, given) => picker(context, table, fieldNamed(given, context), given.value),
-    },
-    {
-      slot: `${table.name}:filter`,
-      template: '_pointers/filter',
-      ownerRoles: ANY_ROLE,
-      async load(context, given) {
-        const field = fieldNamed(given, context);
-        const model = await picker(context, table, field, Object(context.request.query)[field.key]);
-        const none = field.optional
-          ? [{ value: 'null', label: context.t('core.resource.none') }]
-          : [];
-        return { ...model, options: [...none, ...model.options] };
-      },
-    },
-  ];
+  return {
+    slot: `${table.name}:choice`,
+    template: '_pointers/choice',
+    ownerRoles: ANY_ROLE,
+    load: (context: Context, given: Model) =>
+      picker(context, table, fieldNamed(given, context), given.value),
+  };
 }
