@@ -34,7 +34,7 @@ export async function collection(stage: Stage, count: number, owner?: Member) {
       .filter(keep)
       .slice(0, 50)
       .map(({ id }) => id);
-    return { port, path, token: member.token, ids };
+    return { port, path, token: member.token, ids, among: new RegExp(`^(?!${member.id})`) };
   };
   return { rows, target };
 }

@@ -40,19 +40,30 @@ export async function drive(
   ].join('\r\n');
   const times: number[] = [];
   const start = performance.now();
-  let [sent, checked]: [number, Buffer | null] = [0, null];
+  let sent = 0;
+  // The rows of a reply that has been checked. Outside them, each page has a form token of its own.
+  let checked: { start: number; rows: Buffer } | undefined;
 
   function check(head: string, body: Buffer): void {
     const ids = () => [...new Set(body.toString().match(UUID))].filter((id) => among.test(id));
+    const isSame = checked?.rows.equals(
+      body.subarray(checked.start, checked.start + checked.rows.length),
+    );
     if (
       !head.startsWith(`HTTP/1.1 ${json ? 201 : 200}`) ||
-      !(checked?.equals(body) || String(ids()) === String(target.ids))
+      !(isSame || String(ids()) === String(target.ids))
     ) {
       throw new Error(
         `Wrong reply to ${target.path}: ${head.split('\r')[0]} ${body.subarray(0, 200)}`,
       );
     }
-    checked = body;
+    if (isSame) return;
+    const [first, last] = [target.ids[0], target.ids.at(-1)];
+    const start = first ? body.indexOf(first) : 0;
+    checked = {
+      start,
+      rows: body.subarray(start, last ? body.lastIndexOf(last) + last.length : undefined),
+    };
   }
 
   const oneConnection = () =>
