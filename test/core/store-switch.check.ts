@@ -52,7 +52,7 @@ test('no change of store is silent, or revives a sign-in', needsRedis, async (t)
     const back = await start(here);
     assert.equal(await back.statusOf(user), 401);
     assert.equal(await statusOf(await back.signIn(user.username)), 200);
-    for (const { said } of [away, back]) assert.match(said, /sign-ins has changed|sign in again/);
+    for (const { said } of [away, back]) assert.match(said, /sessions has changed|sign in again/);
     assert.equal(await (await start(there)).statusOf(again), 401);
   }
 });
