@@ -80,7 +80,7 @@ function explainData(app: Tree, slugs: string[]): void {
     if (advice) console.log(`\n${advice}`);
   }
   const staying = [...new Set(slugs.flatMap((slug) => needsOf(app, slug)))].filter(
-    (slug) => !slugs.includes(slug),
+    (slug) => !slugs.includes(slug) && !['files', 'teams'].includes(slug),
   );
   if (staying.length)
     console.log(

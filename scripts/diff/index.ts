@@ -48,7 +48,7 @@ function partOf(table: Table, options: Options): Part {
     if (isByHand)
       return `Write the SQL for ${name}.${to} into the migration, which fails until then.`;
     return old?.nullable && now && needsValue(now)
-      ? `The migration fails while a record has no ${name}.${to}. Fill those first, or give it a default.`
+      ? `The migration fails while a record has no ${name}.${to}. If one has none, complete the update that the migration has as a comment.`
       : [];
   });
   return {

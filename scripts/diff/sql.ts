@@ -182,8 +182,9 @@ function alterColumn(
       (isRetyped || now.default !== old.default) &&
       alter(`set default ${now.default}`),
     isRequiredNow &&
-      !needsValue(now) &&
-      `update ${quoted(name)} set ${column} = default where ${column} is null;`,
+      (needsValue(now)
+        ? `-- To fill the gaps: update ${quoted(name)} set ${column} = VALUE where ${column} is null;`
+        : `update ${quoted(name)} set ${column} = default where ${column} is null;`),
     old.nullable !== now.nullable && alter(`${now.nullable ? 'drop' : 'set'} not null`),
   ].filter((statement) => typeof statement === 'string');
 }
@@ -278,5 +279,5 @@ export function scriptOf(tables: Phases[]): string {
   );
   const sql = phases.flatMap((lines) => (lines.length ? lines.join('\n') : [])).join('\n\n');
   // A table cannot be altered while a check of its references is waiting for the commit.
-  return `${/^(update "|do )/m.test(sql) ? 'set constraints all immediate;\n\n' : ''}${sql}\n`;
+  return `${/^(update "|do |-- To fill)/m.test(sql) ? 'set constraints all immediate;\n\n' : ''}${sql}\n`;
 }

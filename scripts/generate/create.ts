@@ -49,7 +49,16 @@ export function createResource(
   const folder = `src/features/${slug}`;
   const fields = fieldsOf(specs);
   const usual = tableOf(slug, { fields }, '').singular;
-  const options = { ...(singular !== usual && { singular }), ...switches };
+  // A person would have nothing to refer to.
+  const teamOnly = Object.values(fields).some(
+    ({ reference, optional }) =>
+      !optional && tables.get(reference?.target ?? '')?.declaration.teamOnly,
+  );
+  const options = {
+    ...(singular !== usual && { singular }),
+    ...switches,
+    ...(teamOnly && { teamOnly }),
+  };
   const table = tableOf(slug, { fields, ...options }, `${folder}/resource.ts`);
   refuseClashes(app, table, feature, adopt);
   register(table, app.features);
@@ -89,6 +98,9 @@ await testResource(${Many});`,
       ...notes,
       `One of the ${slug.replaceAll('-', ' ')} is called "${singular.replaceAll('-', ' ')}". If that is wrong, use --singular.`,
       ...(isPersonal ? ['It is personal, as is a feature that it must refer to.'] : []),
+      ...(teamOnly && !switches.teamOnly
+        ? ['It is only for teams, as is a resource that it must refer to.']
+        : []),
       `Its pages are at /${slug}, and its rules go into ${table.file}.`,
     ],
   };

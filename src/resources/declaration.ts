@@ -64,7 +64,9 @@ export interface Action<F, Input = unknown> {
   input?: Input & Fields;
   set?:
     | Changes<F>
-    | ((context: ResourceContext & { record: RecordOf<F>; input: ValuesOf<Input> }) => Changes<F>);
+    | ((
+        context: ResourceContext & { record: RecordOf<F>; input: ValuesOf<Input> },
+      ) => Changes<F> | Promise<Changes<F>>);
   /** Runs after `set`, in the same transaction. A promise that it returns is awaited. */
   run?(context: ResourceContext & { record: RecordOf<F>; input: ValuesOf<Input> }): void;
   /** By default that of `update`. */

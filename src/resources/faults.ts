@@ -12,7 +12,7 @@ type Fault = string | false | undefined;
 const OPTIONS =
   'fields singular title columns sorts unique teamOnly import history access actions onWrite panels';
 const FIELD_KEYS = `optional default unique min max readOnly sql select type sqlType prisma output example input
-  empty read write show control choices search filter range order identity titleRank quantity isWide reference widensFrom
+  empty read write show control choices search filter range order identity titleRank quantity isWide reference isOtherUnit widensFrom
   objects afterAdd afterRename beforeDrop needs routes section receive fault collection table key column label`;
 // What every record has, the system columns of Postgres, and a word that Handlebars keeps.
 const RESERVED =

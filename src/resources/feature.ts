@@ -15,7 +15,7 @@ import { pickerFill } from './pages/pickers.ts';
 import { recordModel, recordPages } from './pages/record.ts';
 import { relatedFills } from './pages/related.ts';
 import { selectionPages } from './pages/selection.ts';
-import { everyRecord, find } from './read.ts';
+import { everyRecord, find, requireSelectable } from './read.ts';
 import { hasTags } from './schemas.ts';
 import { requireMigrated } from './snapshot.ts';
 import { asSystem } from './system.ts';
@@ -128,6 +128,7 @@ export function featureOf(table: Table, options: FeatureOptions): Feature {
     },
     async start(services, features) {
       requireMigrated(table);
+      await requireSelectable(services, table);
       await given.start?.(services, features);
     },
   };

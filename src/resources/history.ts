@@ -12,8 +12,11 @@ import {
 } from '../core/index.ts';
 import { allowed } from './access.ts';
 import type { Fields, ResourceContext, Written } from './declaration.ts';
-import { find } from './read.ts';
+import type { TableField } from './fields/field.ts';
+import { find, isId } from './read.ts';
 import type { Table } from './table.ts';
+import { choosable, targetOf } from './targets.ts';
+import { rowsOf } from './titles.ts';
 
 export const HistoryEntry = z.object({
   id: z.string(),
@@ -65,16 +68,39 @@ export async function historyOf(
   id: string,
   query: PageQuery,
 ): Promise<Page<HistoryEntry>> {
-  const isThere = Boolean(await find(context, table, id));
-  if (!isThere && allowed(context, table, 'read') !== true) throw notFound();
+  const record = await find(context, table, id);
+  if (!record && allowed(context, table, 'read') !== true) throw notFound();
   const parameters = { ownerId: context.owner.id, name: table.name, id };
   const sql = `${ENTRIES} and record_id = :id`;
   const page = await context.db.query.page(HistoryEntry, sql, parameters, {
     ...query,
     ...NEWEST_FIRST,
   });
-  if (!isThere && page.items.length === 0) throw notFound();
+  if (!record && page.items.length === 0) throw notFound();
+  for (const field of table.fields.filter(({ reference }) => reference))
+    await hideUnreadable(context, field, page.items, record?.[field.key]);
   return page;
+}
+
+/** A record shows what it refers to now, but what it once referred to only to those who may read that. */
+async function hideUnreadable(
+  context: ResourceContext,
+  field: TableField,
+  entries: HistoryEntry[],
+  current: unknown,
+): Promise<void> {
+  const condition = choosable(context, field, 'one');
+  if (condition === 'true') return;
+  const { key } = field;
+  const ids = entries.flatMap(({ changes }) => changes[key] ?? []).filter(isId);
+  const target = await targetOf(context.db, field);
+  const rows = await rowsOf(context, target, [], `and ${condition} and id = any(:ids)`, { ids });
+  const shown = new Set([current, ...rows.map(({ id }) => id)]);
+  for (const { changes } of entries) {
+    const pair = changes[key]?.map((id) => (shown.has(id) ? id : null));
+    if (pair?.some(Boolean)) changes[key] = pair;
+    else delete changes[key];
+  }
 }
 
 /** For "Download my data". */

@@ -1,8 +1,8 @@
 // The one read path. Whatever shows records, or counts them, ends here.
 import { z } from 'zod';
 import { type Collection, searchCondition, searchPage } from '../collections/index.ts';
-import { invalidField, type Order, type Page } from '../core/index.ts';
-import type { Parameters } from '../core/platform.ts';
+import { invalidField, type Order, type Page, type Services } from '../core/index.ts';
+import { codeOf, messageOf, type Parameters, StartError } from '../core/platform.ts';
 import { allowed, type Deed, isOwners, parametersOf, readable } from './access.ts';
 import type { ResourceContext, Row } from './declaration.ts';
 import type { TableField } from './fields/field.ts';
@@ -17,9 +17,24 @@ const Flags = z.object({ flags: z.array(z.boolean().nullable()) });
 const Group = z.object({ key: z.string().nullable(), count: z.int(), sums: z.array(z.string()) });
 export type Group = z.output<typeof Group>;
 
+export const isId = (value: unknown): boolean => Id.safeParse(value).success;
+
 export const selection = once(
   ({ sqlName, all }: Table) => `"${sqlName}".id, ${selectionOf(all.values())}`,
 );
+
+/** Only Postgres can tell whether a `select` is right, and a change to another table can break it. */
+export async function requireSelectable({ db }: Services, table: Table): Promise<void> {
+  for (const field of table.fields.filter(({ select }) => select)) {
+    const sql = `select ${selectionOf([field])} from "${table.sqlName}" where false`;
+    await db.query.execute(sql, {}, { replan: true }).catch((error: unknown) => {
+      if (!codeOf(error)?.startsWith('42')) throw error;
+      throw new StartError(
+        `${table.file}: the select of ${table.name}.${field.key} fails: ${messageOf(error)}`,
+      );
+    });
+  }
+}
 
 /** Those of the records with these ids that the user may read, in the order of their ids. */
 export function findAll(
@@ -39,7 +54,7 @@ export async function find(
   id: unknown,
   lock = '',
 ): Promise<Row | null> {
-  if (!Id.safeParse(id).success) return null;
+  if (!isId(id)) return null;
   const sql = `select ${selection(table)} from "${table.sqlName}"
     where id = :id and ${readable(context, table)} ${lock}`;
   return context.db.query.single(

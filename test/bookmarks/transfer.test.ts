@@ -111,10 +111,19 @@ test('a file gives the same result however it was saved', async () => {
   }
 });
 
-test('a code page that cannot be told is asked for', async () => {
-  const file = Buffer.from('url,title\nexample.org,\xcc\xee\xf1\xea\xe2\xe0', 'latin1');
-  assert.match((await upload(await newUser(), 'bookmarks', file)).text, /character set/);
-  assert.equal((await importFile(file, '?charset=windows-1251')).records[0].title, 'Москва');
+test('a code page is guessed or chosen, and one that cannot be told is asked for', async () => {
+  const fileOf = (title) => Buffer.from(`url,title\nexample.org,${title}`, 'latin1');
+  const titleIn = async (...given) => (await importFile(...given)).records[0].title;
+  assert.equal(await titleIn(fileOf('\xcc\xee\xf1\xea\xe2\xe0')), 'Москва');
+  assert.equal(
+    await titleIn(fileOf('Ji\xf8\xed Dvo\xf8\xe1k z \xc8e\xf8ovky')),
+    'Jiří Dvořák z Čeřovky',
+  );
+  for (const western of ['José Muñoz', 'Hélène', 'Noël', 'Ø 12 mm', 'ÄÖÜ äöü ß'])
+    assert.equal(await titleIn(fileOf(western)), western);
+  const unknown = fileOf('\xfa\xfa\xfa\xfa\xfa\xa4');
+  assert.match((await upload(await newUser(), 'bookmarks', unknown)).text, /character set/);
+  assert.equal(await titleIn(unknown, '?charset=windows-1251'), 'ъъъъъ¤');
 });
 
 test('a bad record is skipped with its reason, and a bad date is only a warning', async () => {

@@ -61,7 +61,7 @@ export function workbookOf(sheets, strings = [], settings = '', links = []) {
     'xl/sharedStrings.xml': `<sst>${shared.join('')}</sst>`,
     'xl/worksheets/_rels/0.xml.rels': `<Relationships>${links.map((link) => `<Relationship Type="a/hyperlink" Target="${link}"/>`).join('')}</Relationships>`,
     'xl/styles.xml':
-      '<styleSheet><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>',
+      '<styleSheet><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/><numFmt numFmtId="166" formatCode="0 &quot;pcs&quot;"/><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/><xf numFmtId="1"/></cellXfs></styleSheet>',
     ...Object.fromEntries(
       Object.values(sheets).map((rows, n) => [
         `xl/worksheets/${n}.xml`,

@@ -212,6 +212,7 @@ test('every type, awkward names and pointers in a circle, added around edits', a
   );
   await generate(t, 'leaves sku:ref(skus) --team-only --singular leaf');
   await generate(t, 'leaves --add days:integer=1');
+  await generate(t, 'excuses leaf:parent(leaves) body:text');
   await generate(t, 'tickets --views');
 });
 

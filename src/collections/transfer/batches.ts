@@ -54,6 +54,12 @@ export async function storeRecords(
   const pace = pacer();
   const [skipped, warnings, merges] = [findings(t), findings(t), findings(t)];
   const [onceOnly, refused] = [sayingOnce(), refusedRecords(t)];
+  // A page calls a field by its label, and the API by its key.
+  const labels = new Map<string | null, string>(
+    options.isPreview || onProgress
+      ? importer.fields?.map(({ value, label }) => [value, label])
+      : [],
+  );
   const firstRows: string[] = [];
   let [position, valid, imported, merged, characters, total] = [0, 0, 0, 0, 0, 0];
   let nextAnalysis = BATCH.rows;
@@ -65,7 +71,11 @@ export async function storeRecords(
     problem: Problem,
     column?: string,
   ): void {
-    const reason = () => summaryOf(problemBody(problem, t));
+    function reason(): string {
+      const body = problemBody(problem, t);
+      for (const error of body.errors ?? []) error.field = labels.get(error.field) ?? error.field;
+      return summaryOf(body);
+    }
     skipped.add(position, entry, reason, column);
     if (task.keepsRefused) refused.add(entry, reason());
   }

@@ -28,24 +28,29 @@ export function refusedRecords(t: Translate) {
     file(): RefusedFile | null {
       const [first] = kept;
       if (!first) return null;
-      const { headers } = first.entry.source ?? {};
+      const { headers, delimiter } = first.entry.source ?? {};
       const isOneTable = kept.every(
         ({ entry }) => entry.source?.headers.join() === headers?.join() && !entry.source?.isJson,
       );
       if (headers && isOneTable) {
         // A file that comes back a second time has that column already.
         const width = headers.at(-1) === header ? headers.length - 1 : headers.length;
+        // An Excel that writes semicolons does not split a line at its commas.
+        const between = delimiter === ';' ? ';' : ',';
         const rows = kept.map(({ entry: { source }, reason }) => {
           const cells = source?.cells.map((cell) => String(cell ?? '')) ?? [];
-          return csvRow([
-            ...Array.from({ length: width }, (_, n) => cells[n] ?? ''),
-            reason,
-            ...cells.slice(headers.length),
-          ]);
+          return csvRow(
+            [
+              ...Array.from({ length: width }, (_, n) => cells[n] ?? ''),
+              reason,
+              ...cells.slice(headers.length),
+            ],
+            between,
+          );
         });
         return {
           extension: 'csv',
-          text: csvHeader([...headers.slice(0, width), header]) + rows.join(''),
+          text: csvHeader([...headers.slice(0, width), header], between) + rows.join(''),
         };
       }
       const records = kept.map(({ entry: { source, json }, reason }) => {

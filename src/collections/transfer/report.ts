@@ -66,7 +66,8 @@ export function findings(t: Translate) {
     },
     all: (): Finding[] => [
       ...onFiles,
-      ...listed,
+      // A rule refuses a record later than its cells are read.
+      ...listed.toSorted((a, b) => a.position - b.position),
       ...(rest.count
         ? [{ position: rest.position, reason: t('core.import.more', rest), record: '' }]
         : []),

@@ -89,9 +89,15 @@ export class SharedPool extends pg.Pool {
   /** Runs `begin` with a way to send SQL on the first connection that it checks out. */
   followNextCheckout<T>(begin: (send: Send) => Promise<T>): Promise<T> {
     const lease: Lease = {};
-    const send: Send = async (statement, slow) => {
-      if (!lease.client || lease.ended) throw new Error('The transaction has ended');
-      return slow ? sendSlow(lease.client, statement) : lease.client.query(statement);
+    // A connection takes one statement at a time, and a page may ask for several at once.
+    let last: Promise<unknown> = Promise.resolve();
+    const send: Send = (statement, slow) => {
+      const result = last.then(() => {
+        if (!lease.client || lease.ended) throw new Error('The transaction has ended');
+        return slow ? sendSlow(lease.client, statement) : lease.client.query(statement);
+      });
+      last = result.catch(() => {});
+      return result;
     };
     return this.#leases.run(lease, () => begin(send));
   }

@@ -1,5 +1,5 @@
 import { parse as parseAll } from 'csv-parse/sync';
-import { isErrorCell, NUMBER_MARK, textOfCell } from './csv-cells.ts';
+import { isErrorCell, MERGED_MARK, storedNumberIn, textOfCell } from './csv-cells.ts';
 import { LENIENT, readRows } from './csv-rows.ts';
 import { type DayOrder, dayOrderOf } from './dates.ts';
 import {
@@ -7,6 +7,7 @@ import {
   type Entry,
   listed,
   MAX_RECORDS,
+  quoted,
   type Remark,
   tooManyRecords,
 } from './entry.ts';
@@ -21,8 +22,8 @@ export interface Row {
   /** The cells that are not empty. */
   all(column: Columns): string[];
   first(column: Columns): string;
-  /** Whether a workbook has stored that cell as a number. */
-  isNumber(index: number): boolean;
+  /** The number that a workbook has stored in that cell, with all its digits and no unit. */
+  numberAt(index: number): string | undefined;
 }
 
 export interface Table {
@@ -100,7 +101,8 @@ export function openTable(
   const ltrim = headers.length > 1 && headers.slice(1).every((header) => header.startsWith(' '));
 
   const isHeader = (cells: string[]) =>
-    cells.length === names.length && cells.every((cell, n) => nameOf(cell) === names[n]);
+    cells.length === names.length &&
+    cells.every((cell, n) => nameOf(textOfCell(cell)) === names[n]);
 
   const titles = new Set<string>();
   let counted: Promise<void> | undefined;
@@ -116,7 +118,8 @@ export function openTable(
       else if (isHeader(cells)) belowHeader = true;
       else if (!cells.some((cell) => HAS_CONTENT.test(cell))) continue;
       else if (!belowHeader) titles.add(cells.map(textOfCell).join(' ').trim());
-      else if (cells.slice(names.length).some((cell) => cell.trim()))
+      // In text, a stray delimiter may have moved the cells after it.
+      else if (!file.archive?.isWorkbook && cells.slice(names.length).some((cell) => cell.trim()))
         yield { line, cells, broken: { key: 'core.import.extra_cells' } };
       else yield { line, cells };
     }
@@ -133,8 +136,8 @@ export function openTable(
   function toRow(written: string[]): Row {
     const cells = written.map(textOfCell);
     const all = (column: Columns) => indexesOf(column).flatMap((index) => cells[index] || []);
-    const isNumber = (index: number) => written[index]?.[0] === NUMBER_MARK;
-    return { cells, all, isNumber, first: (column) => all(column)[0] ?? '' };
+    const numberAt = (index: number) => storedNumberIn(written[index]);
+    return { cells, all, numberAt, first: (column) => all(column)[0] ?? '' };
   }
 
   function withErrors(entry: Entry, written: string[]): Entry {
@@ -142,6 +145,20 @@ export function openTable(
     const values = listed(places.map((n) => `${headers[n]}: ${written[n]}`));
     const warnings = [...(entry.warnings ?? []), { key: 'core.import.error_cells', values }];
     return { ...entry, warnings, emptied: places.map((n) => headers[n] ?? '') };
+  }
+
+  const [firstNamed, lastNamed] = [names.findIndex(Boolean), names.findLastIndex(Boolean)];
+
+  function entryOf(written: string[], row: Row, toEntry: (row: Row) => Entry): Entry {
+    if (lastNamed > firstNamed && written.indexOf(MERGED_MARK) >= lastNamed) {
+      const values = { value: quoted(row.cells.join('')) };
+      return { fields: {}, leftOut: { key: 'core.import.heading_row', values } };
+    }
+    const entry = toEntry(row);
+    const beside = row.cells.slice(names.length).filter((cell) => cell.trim());
+    if (beside.length === 0) return entry;
+    const notice = { key: 'core.import.no_header', values: listed(beside) };
+    return { ...entry, notices: [...(entry.notices ?? []), notice] };
   }
 
   return {
@@ -152,9 +169,9 @@ export function openTable(
     async *entries(toEntry) {
       for await (const { line, cells, broken } of rows()) {
         const row = toRow(cells);
-        const entry = broken ? { fields: {}, broken } : toEntry(row);
+        const entry = broken ? { fields: {}, broken } : entryOf(cells, row, toEntry);
         const whole = cells.some(isErrorCell) ? withErrors(entry, cells) : entry;
-        yield { ...whole, line, source: { headers, cells: row.cells } };
+        yield { ...whole, line, source: { headers, cells: row.cells, delimiter } };
       }
     },
     async dayOrder(column) {

@@ -18,7 +18,19 @@ const WITH_UNITS =
 const VIETNAMESE = /(\d\d?) (?:tháng|thg) (\d\d?)(?:,? (?:năm )?(\d{4}))?/i;
 const NO_DATE = /^[0\s/.:-]*$/;
 const TIME =
-  /(?:\s(?=\d\d?:)|(?<=\d)T)(\d\d?):?(\d\d)(?::?(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?|([a-z]{2,5}))?/i;
+  /(?:\s(?=\d\d?:)|(?<=\d)T)(\d\d?):?(\d\d)(?::?(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?(?:uhr|h)\b)?/i;
+// Each other way to write a time, and how `TIME` has it.
+const TIME_SPELLINGS: [RegExp, string][] = [
+  [/(?<=\d{4},? \d\d?)\.(?=\d\d(?![.\d]))|(?<=\s\d\d?) ?h ?(?=\d\d\b)/, ':'],
+  [/(?<=\d) ?(?:a\.? ?m\b\.?|SA\b)/i, 'am'],
+  [/(?<=\d) ?(?:p\.? ?m\b\.?|CH\b)/i, 'pm'],
+  [/(?:上午|午前|오전) ?([\d:]+)/, ' $1am'],
+  [/(?:下午|晚上|午後|오후) ?([\d:]+)/, ' $1pm'],
+  [/(?<=\s\d\d?)(?=[ap]m|h\b| ?uhr)/i, ':00'],
+];
+const SOME_TIME = /\d\s*(:|h\s*\d|[ap]m\b|uhr|[時时시])|\d{4},?\s+\d/i;
+// Its end would pass for an offset.
+const PERIOD = /\s\d\d?:\d\d ?[-–] ?\d\d?:\d\d/;
 const FROM_1601_TO_1970_MS = 11_644_473_600_000;
 
 /** What this one date shows of the order of day and month, if anything. */
@@ -66,7 +78,7 @@ function partsOf(text: string, fileOrder: DayOrder): (string | undefined)[] | nu
   if (numbered) return [lastYear, numbered, dayFirst];
   const month = monthNamedIn(text);
   if (!month) return [];
-  const [day, namedYear = '--'] = text.replace(TIME, '').match(/\d+/g) ?? [];
+  const [day, namedYear = '--'] = withPlainTime(text).replace(TIME, ' ').match(/\d+/g) ?? [];
   return day?.length === 4 ? [day, String(month), namedYear] : [namedYear, String(month), day];
 }
 
@@ -75,31 +87,35 @@ function latestYearEndingIn(digits: string, yearsAhead: number): string {
   return String(last - ((last - Number(digits)) % 100));
 }
 
-/** The time of day in a written date, as `HH:MM:SS`, and its offset if it names one. Null if that cannot be read. */
-export function readClock(text: string): { time: string; offset?: string } | null {
-  const [
-    written,
-    hours = '0',
-    minutes = '0',
-    seconds = '0',
-    half,
-    zoneHours,
-    zoneMinutes = '00',
-    zoneName,
-  ] = TIME.exec(text.slice(0, 100)) ?? [];
-  // An abbreviation such as CST stands for several zones.
-  if (zoneName && !/^uhr$/i.test(zoneName)) return null;
-  if (!written && /\d\s*(:|h\s*\d|[ap]\.?m\b|uhr)|\d{4},?\s+\d/i.test(text.slice(0, 100)))
-    return null;
+const withPlainTime = (text: string): string =>
+  TIME_SPELLINGS.reduce((plain, [from, to]) => plain.replace(from, to), text);
+
+interface Clock {
+  /** `HH:MM:SS` */
+  time: string;
+  milliseconds: number;
+  offset?: string;
+}
+
+const twoDigits = (part: string | number): string => String(part).padStart(2, '0');
+
+/** The time of day in a written date, which is midnight if it has none. Null if that cannot be read. */
+export function readClock(written: string): Clock | null {
+  const text = withPlainTime(written.slice(0, 100).replace(/\s/g, ' '));
+  const found = TIME.exec(text);
+  if (!found) return SOME_TIME.test(text) ? null : { time: '00:00:00', milliseconds: 0 };
+  const [whole, hours, minutes, seconds = 0, half, utc, sign, zoneHours = 0, zoneMinutes = 0] =
+    found;
+  // A word after it may change the hour, and an abbreviation such as CST stands for several zones.
+  if (/^ ?\p{L}/u.test(text.slice(found.index + whole.length)) || PERIOD.test(text)) return null;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   const parts = [hour, Number(minutes), Math.floor(Number(seconds))];
-  if (hour > 23 || parts.some((part) => part > 59)) return null;
-  const offset = zoneHours
-    ? `${zoneHours}:${zoneMinutes}`
-    : /Z|UTC|GMT/i.test(written ?? '')
-      ? 'Z'
-      : undefined;
-  return { time: parts.map((part) => String(part).padStart(2, '0')).join(':'), offset };
+  if (hour > 23 || Number(zoneHours) > 14 || parts.some((part) => part > 59)) return null;
+  return {
+    time: parts.map(twoDigits).join(':'),
+    milliseconds: Math.round((Number(seconds) % 1) * 1000),
+    offset: sign ? `${sign}${twoDigits(zoneHours)}:${twoDigits(zoneMinutes)}` : utc && 'Z',
+  };
 }
 
 /** An entry's two times, from Unix time in any unit or a written date. With no zone it is UTC. */
@@ -133,24 +149,9 @@ function unixMs(number: number): number {
 }
 
 function atTime(day: string, text: string): number {
-  if (day.startsWith('-')) return Number.NaN;
-  const [
-    ,
-    hours = 0,
-    minutes = 0,
-    seconds = 0,
-    half,
-    zoneHours = '+00',
-    zoneMinutes = '00',
-    zoneName,
-  ] = TIME.exec(text) ?? [];
-  // An abbreviation such as CST stands for several zones.
-  if (zoneName) return Number.NaN;
-  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
-  return (
-    Date.parse(`${day}T00:00${zoneHours}:${zoneMinutes}`) +
-    Math.round(((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000)
-  );
+  const clock = readClock(text);
+  if (!clock || day.startsWith('-')) return Number.NaN;
+  return Date.parse(`${day}T${clock.time}${clock.offset ?? 'Z'}`) + clock.milliseconds;
 }
 
 /** A spreadsheet counts days from 1900, and takes that for a leap year. Its times name no zone. */

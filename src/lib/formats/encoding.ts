@@ -1,10 +1,15 @@
 import { isUtf8 } from 'node:buffer';
-import { analyse } from 'chardet';
 import { type Bytes, firstBytes } from './bytes.ts';
 
 const SAMPLE_BYTES = 32 * 1024;
 // HTML and XML may name their own.
 const DECLARED = /^\s*<.*?(?:<meta[^>]*charset|\?xml[^>]*encoding)\s*=\s*["']?(?!utf)([\w-]+)/is;
+
+const LATIN = ['cp1252', 'cp1250', 'cp1254', 'cp1257'];
+const OTHER_SCRIPTS =
+  'cp1251 koi8-r cp1253 cp1255 cp1256 tis-620 gb18030 big5 shift_jis euc-jp euc-kr'.split(' ');
+// Below this, the library has too few letters to go by.
+const LEAST_CONFIDENCE = 0.03;
 
 export function isEncoding(label: string): boolean {
   try {
@@ -51,21 +56,21 @@ export async function findEncoding(
   const declared = DECLARED.exec(head)?.[1];
   if (declared && isEncoding(declared)) return { encoding: declared };
 
-  const guesses = analyse(sample).filter(
-    ({ name }) => isEncoding(name) && !name.startsWith('UTF-16'),
-  );
-  const [best] = guesses;
-  const western = guesses.find(({ name }) => /1252|8859-1$/.test(name))?.confidence ?? 0;
+  return guessCodePage(sample);
+}
+
+async function guessCodePage(sample: Buffer): ReturnType<typeof findEncoding> {
+  // Its models take 70 MB, and most apps never need them.
+  const { chardet } = await import('jschardet');
+  // In the Latin alphabet, accented letters stand among plain ones.
+  const hasOtherScript = /[\x80-\xff]{5}/.test(sample.toString('latin1'));
+  const includeEncodings = hasOtherScript ? [...LATIN, ...OTHER_SCRIPTS] : LATIN;
+  const guesses = chardet.detectAll(sample, { includeEncodings, ignoreThreshold: true });
+  const [{ encoding = null, confidence = 0 } = {}] = guesses;
   // A few names fit several code pages about equally well, and the Western one is the most used.
-  if (best && best.confidence > Math.max(10, 1.5 * western)) {
-    // Without ś or ź, chardet takes the Polish of Windows for ISO's, in which ą is another byte.
-    const isWindows =
-      best.name === 'ISO-8859-2' &&
-      best.lang === 'pl' &&
-      (sample.includes(0xb9) || sample.includes(0xa5));
-    const { encoding } = new TextDecoder(isWindows ? 'windows-1250' : best.name);
-    return { encoding, isGuess: encoding !== 'utf-8' };
-  }
-  const hasWholeWords = /[\x80-\xff]{6}/.test(sample.toString('latin1'));
-  return hasWholeWords ? { encoding: null } : { encoding: 'windows-1252', isGuess: true };
+  const western = guesses.find((each) => each.encoding?.endsWith('1252'))?.confidence ?? 0;
+  if (encoding && isEncoding(encoding) && confidence > Math.max(LEAST_CONFIDENCE, 1.5 * western))
+    return { encoding: new TextDecoder(encoding).encoding, isGuess: true };
+  const isWestern = !hasOtherScript || western > LEAST_CONFIDENCE;
+  return isWestern ? { encoding: 'windows-1252', isGuess: true } : { encoding: null };
 }

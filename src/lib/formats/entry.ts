@@ -40,7 +40,7 @@ export interface Entry {
   /** The headers of its cells that held an error, such as `#N/A`, and were read as empty. */
   emptied?: string[];
   /** As the file has it, to be handed back if it is refused. */
-  source?: { headers: string[]; cells: unknown[]; isJson?: boolean };
+  source?: { headers: string[]; cells: unknown[]; delimiter?: string; isJson?: boolean };
 }
 
 export type Entries = AsyncIterable<Entry>;

@@ -91,9 +91,11 @@ export {
 export {
   /** A point or a comma. */
   type DecimalMark,
+  /** Reads a number as people write it. */
+  /** Whether a number's unit can stand for a currency. */
+  isUnitOf,
   /** The decimal mark that one number shows. */
   markShownBy,
-  /** Reads a number as people write it. */
   parseNumber,
   /** A decimal without the zeros at the end of its fraction. */
   withoutLastZeros,

@@ -8,7 +8,18 @@ export interface WrittenNumber extends Partial<Record<DecimalMark, string>> {
   unit?: string;
 }
 
-const UNIT = '[A-Z]{0,3}\\p{Sc}|[A-Z]{3}|(?:kr|zł|Kč|Ft|Fr|Rs|Rp|lei|руб|đ|R|円|元)\\.?|%';
+// Those that are written with neither a sign nor their code.
+const CURRENCY_WORDS = new Map(
+  Object.entries({
+    ...{ Euros: 'EUR', Euro: 'EUR', euros: 'EUR', euro: 'EUR', eur: 'EUR', usd: 'USD' },
+    ...{ kr: 'DKK ISK NOK SEK', zł: 'PLN', Kč: 'CZK', Ft: 'HUF', lei: 'MDL RON', руб: 'BYN RUB' },
+    ...{ Fr: 'CHF XAF XOF XPF', Rs: 'INR LKR MUR NPR PKR', Rp: 'IDR', R: 'ZAR', TL: 'TRY' },
+    ...{ đ: 'VND', 円: 'JPY', 元: 'CNY HKD TWD', 원: 'KRW' },
+  }),
+);
+const UNIT = `[A-Z]{0,3}\\p{Sc}|[A-Z]{3}|(?:${[...CURRENCY_WORDS.keys()].join('|')})\\.?|%`;
+// As accounts show a zero.
+const NOTHING = new RegExp(`(?<=^(?:${UNIT}) ?)[-–]$|^[-–](?= ?(?:${UNIT})$)`, 'u');
 const SIGN = '[-+−–]';
 const NUMBER = new RegExp(
   `^(${SIGN}?) ?(${UNIT})? ?(${SIGN}?) ?([\\d.,](?:[\\d.,'’ ]*[\\d.,])?) ?(${SIGN}?) ?(${UNIT})?(${SIGN}?)$`,
@@ -40,7 +51,10 @@ export function parseNumber(written: string): WrittenNumber | null {
   if (written.length > 100) return null;
   if (/\dE[+-]?\d/i.test(written)) return fromExponent(trimmed(written));
   // In `12.–`, the dash stands for no cents.
-  const text = trimmed(written.normalize('NFKC')).replace(/(?<=\d)[.,][-–]{1,2}(?!\d)/, '');
+  const text = trimmed(written.normalize('NFKC'))
+    .replace(/(?<=\d)[.,][-–]{1,2}(?!\d)/, '')
+    .replace(/ {2,}/g, ' ')
+    .replace(NOTHING, '0');
   const bare = text.replace(/^([^\d()]*)\((.*)\)([^\d()]*)$/, '$1$2$3').trim();
   const [, a, before, b, digits = '', c, after, d] = NUMBER.exec(bare) ?? [];
   const signs = [a, b, c, d, bare !== text && '-'].filter(Boolean);
@@ -56,6 +70,16 @@ export function parseNumber(written: string): WrittenNumber | null {
   }
   const [point, comma] = [readWith('point'), readWith('comma')];
   return point || comma ? { point, comma, unit } : null;
+}
+
+/** Whether the unit of a number can stand for this currency: `$` and `US$` for USD, but not `C$`. */
+export function isUnitOf(currency: string, unit: string): boolean {
+  const [, country = '', sign] = /^([A-Z]*)(\p{Sc})$/u.exec(unit) ?? [];
+  if (!sign) return (CURRENCY_WORDS.get(unit.replace('.', '')) ?? unit).includes(currency);
+  return (['symbol', 'narrowSymbol'] as const).some((currencyDisplay) => {
+    const own = (0).toLocaleString('en', { style: 'currency', currency, currencyDisplay });
+    return own.startsWith(unit) || (own.includes(sign) && currency.startsWith(country));
+  });
 }
 
 /** The decimal mark that this one number shows, if it makes sense with only one. */

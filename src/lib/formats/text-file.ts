@@ -25,6 +25,7 @@ export interface TextFile {
 export interface Archive {
   files(): AsyncIterable<TextFile>;
   isEmpty: boolean;
+  isWorkbook?: boolean;
   /** Of all that an importer could read, also those that it does not. */
   names: string[];
   remarks: Remark[];

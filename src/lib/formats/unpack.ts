@@ -51,7 +51,8 @@ export async function unpack(upload: FileHandle, options: Options): Promise<Text
     async (bytes) => (await openTextFile(bytes, 'utf-8', beforePiece)).text(),
     remarks,
   );
-  return archiveOf(sheets, { ...options, charset: 'utf-8' }, remarks);
+  const workbook = await archiveOf(sheets, { ...options, charset: 'utf-8' }, remarks);
+  return Object.assign(workbook, { isWorkbook: true });
 }
 
 async function archiveOf(

@@ -24,31 +24,35 @@ const BUILT_IN: Record<string, string> = {
   46: '[h]:mm:ss',
 };
 const BUILT_IN_DATE = /^(1[4-7]|22|2[7-9]|3[016]|5[0-8])$/;
-const MERGED = /<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"/g;
+const MERGED = /<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"/g;
 const MAX_MERGED = 200_000;
 
 export const builtInFormat = (id: string): string =>
   BUILT_IN[id] ?? (BUILT_IN_DATE.test(id) ? 'yyyy-mm-dd' : '');
 
-const kindOf = remembering((pattern): 'date' | 'shown' | 'plain' => {
+const kindOf = remembering((pattern): 'date' | 'time' | 'percent' | 'shown' | 'plain' => {
   if (!pattern || !isValidFormat(pattern)) return 'plain';
   const { type, scale } = getFormatInfo(pattern);
   if (type === 'date' || type === 'datetime') return 'date';
+  if (type === 'time' || type === 'percent') return type;
   // These show less of a number than anyone means to keep.
   return /general|text|scientific|fraction/.test(type) || scale < 1 ? 'plain' : 'shown';
 });
+
+// A spreadsheet has 15 digits.
+const inFull = (number: number): string =>
+  String(Number.isInteger(number) ? number : Number(number.toPrecision(15)));
 
 /** A date is written so that no order is left open, and any other number as its format has it. */
 export function shownNumber(number: number, pattern: string, dayShift: number): string {
   const kind = kindOf(pattern);
   if (kind === 'date') return fromSerial(number + dayShift) ?? String(number);
-  // A spreadsheet has 15 digits.
-  const plain = String(Number.isInteger(number) ? number : Number(number.toPrecision(15)));
-  const shown =
-    kind === 'shown' ? format(pattern, number, { throws: false, nbsp: false }).trim() : plain;
+  if (kind === 'plain') return NUMBER_MARK + inFull(number);
+  const shown = format(pattern, number, { throws: false, nbsp: false }).trim();
   // Accounts show a zero as a dash, and some formats a negative number only by its colour.
   const isFaithful = /\d/.test(shown) && (number >= 0 || /[-−(]/.test(shown));
-  return NUMBER_MARK + (isFaithful ? shown : plain);
+  const stored = kind === 'time' ? shown : inFull(kind === 'percent' ? number * 100 : number);
+  return NUMBER_MARK + (isFaithful && shown !== stored ? shown + NUMBER_MARK : '') + stored;
 }
 
 export function columnOf(reference = ''): number | undefined {
@@ -58,25 +62,28 @@ export function columnOf(reference = ''): number | undefined {
     : undefined;
 }
 
-/** By their first row, the cells that are merged over several rows. A sheet names them only after its rows. */
-export async function mergedCells(
-  xml: AsyncIterable<string>,
-): Promise<Map<number, { column: number; lastRow: number }[]>> {
-  const merged: { firstRow: number; column: number; lastRow: number }[] = [];
+export interface Merged {
+  firstRow: number;
+  lastRow: number;
+  column: number;
+  lastColumn: number;
+}
+
+/** By their first row. A sheet names them only after its rows. */
+export async function mergedCells(xml: AsyncIterable<string>): Promise<Map<number, Merged[]>> {
+  const [down, across]: [Merged[], Merged[]] = [[], []];
   let rest = '';
   for await (const piece of xml) {
     const text = rest + piece;
     const end = text.lastIndexOf('>') + 1;
     rest = text.slice(end).slice(-200);
-    for (const [, letters, first, last] of text.includes('mergeCell')
-      ? text.slice(0, end).matchAll(MERGED)
-      : [])
-      if (first !== last && merged.length < MAX_MERGED)
-        merged.push({
-          firstRow: Number(first),
-          column: columnOf(letters) ?? 0,
-          lastRow: Number(last),
-        });
+    const found = text.includes('mergeCell') ? text.slice(0, end).matchAll(MERGED) : [];
+    for (const [, left, top, right, bottom] of found) {
+      const list = top === bottom ? across : down;
+      const [column = 0, lastColumn = 0] = [left, right].map(columnOf);
+      if (list.length < MAX_MERGED)
+        list.push({ firstRow: Number(top), lastRow: Number(bottom), column, lastColumn });
+    }
   }
-  return Map.groupBy(merged, ({ firstRow }) => firstRow);
+  return Map.groupBy([...down, ...across], ({ firstRow }) => firstRow);
 }

@@ -1,5 +1,5 @@
 import type { Bytes } from './bytes.ts';
-import { csvLine, guarded, isErrorCell } from './csv-cells.ts';
+import { csvLine, guarded, isErrorCell, MERGED_MARK } from './csv-cells.ts';
 import { MAX_RECORDS, type Remark, UnreadableFile } from './entry.ts';
 import { builtInFormat, columnOf, mergedCells, shownNumber } from './xlsx-cells.ts';
 import { hiddenLinks, MAX_LINKS } from './xlsx-links.ts';
@@ -23,6 +23,7 @@ const MAX_STRINGS = 2 * MAX_RECORDS;
 const MAX_STYLES = 100_000;
 const MAX_SHEETS = 1000;
 const MAX_COLUMNS = 16_384;
+const MAX_MERGED_COLUMNS = 100;
 // Of a cell too, though Excel's own have 32,767 characters at most.
 const MAX_ROW_LENGTH = 200_000;
 const MAX_ROWS = 1_048_576;
@@ -142,15 +143,18 @@ async function* asCsv(
   let [row, written] = [0, 0];
   const text = textGatherer();
   let cells: string[] = [];
-  let [column, length] = [-1, 0];
+  let [column, length, isFormula] = [-1, 0, false];
   for await (const events of part) {
     for (const event of events) {
       text.see(event);
       if (event.kind === 'open') continue;
-      if (event.name === 'f') links.seeFormula(event.text);
-      else if (event.name === 'c') {
+      if (event.name === 'f') {
+        links.seeFormula(event.text);
+        isFormula = true;
+      } else if (event.name === 'c') {
         column = columnOf(event.attributes.get('r')) ?? column + 1;
-        const value = shownIn(event, text.take(), book);
+        const value = shownIn(event, text.take(), book, isFormula);
+        isFormula = false;
         links.seeValue(value);
         length += value.length;
         if (value && (column >= MAX_COLUMNS || length > MAX_ROW_LENGTH)) throw tooMuch();
@@ -163,9 +167,12 @@ async function* asCsv(
           length += value.length;
           if (length > MAX_ROW_LENGTH) throw tooMuch();
         }
-        for (const { column: at, lastRow } of merges.get(row) ?? []) {
+        const isAlone = merges.has(row) && Object.keys(cells).length === 1;
+        for (const { column: at, lastRow, lastColumn } of merges.get(row) ?? []) {
           const value = cells[at];
-          if (value) spanning.set(at, { value, lastRow });
+          if (value && lastRow > row) spanning.set(at, { value, lastRow });
+          if (value && isAlone && lastColumn > at)
+            cells[Math.min(lastColumn, MAX_MERGED_COLUMNS)] ??= MERGED_MARK;
         }
         if (cells.length) {
           // With its empty rows, so that a row keeps its number.
@@ -181,9 +188,15 @@ async function* asCsv(
   }
 }
 
-function shownIn({ attributes }: Closed, written: string, book: Workbook): string {
+function shownIn(
+  { attributes }: Closed,
+  written: string,
+  book: Workbook,
+  isFormula: boolean,
+): string {
   const type = attributes.get('t') ?? 'n';
-  if (written === '') return '';
+  // A program that writes formulas may leave it to the spreadsheet to work them out.
+  if (written === '') return isFormula && type !== 'str' ? '#CALC!' : '';
   if (type === 's') return guarded(book.strings[Number(written)] ?? '');
   if (type === 'e') return isErrorCell(written) ? written : '#ERROR!';
   if (type === 'b') return String(written === '1');

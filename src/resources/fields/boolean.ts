@@ -4,8 +4,8 @@ import { nameOf, quoted, vocabulary } from '../../lib/formats/index.ts';
 import type { FieldOf, FieldOptions, None } from './field.ts';
 
 const answerTo = vocabulary({
-  yes: 'yes, y, true, t, 1, x, on, ja, j, wahr, oui, vrai, sí, sim, verdadero, vero, tak, waar, да, có, đúng, 是, はい',
-  no: 'no, n, false, f, 0, off, nein, falsch, non, faux, não, falso, nie, nee, nej, onwaar, нет, không, sai, 否, いいえ',
+  yes: 'yes, y, true, t, 1, x, on, ja, j, wahr, oui, vrai, sí, sim, verdadero, vero, tak, prawda, waar, ano, igen, evet, kyllä, да, истина, có, đúng, 是, はい, 예',
+  no: 'no, n, false, f, 0, off, nein, falsch, non, faux, não, falso, nie, nee, nej, onwaar, fałsz, ne, nem, hayır, ei, нет, ложь, không, sai, 否, いいえ, 아니요',
 });
 const CHOICES = new Map([
   ['true', 'core.boolean.true'],

@@ -95,6 +95,8 @@ export interface FieldType {
   empty?: unknown;
   /** Turns what a person has typed into what JSON would have. It may throw a Problem. */
   read?(text: string, reading: Reading, place: Place): unknown;
+  /** Whether a column whose header names this unit, as in "Price (USD)", holds something else. */
+  isOtherUnit?(text: string): boolean;
   /** The text that a form begins with, if not the value's own. */
   write?(value: unknown, reader: Reader): string;
   show?(value: unknown, reader: Reader, place: Place): Cell;

@@ -1,6 +1,12 @@
 import { z } from 'zod';
 import { decimal, invalidField } from '../../core/index.ts';
-import { quoted, remembering, withoutLastZeros } from '../../lib/formats/index.ts';
+import {
+  isUnitOf,
+  parseNumber,
+  quoted,
+  remembering,
+  withoutLastZeros,
+} from '../../lib/formats/index.ts';
 import type { FieldOf, FieldOptions, None } from './field.ts';
 import { exampleNumber, formatNumber, NUMBER, readNumber, scaled, withLimits } from './shared.ts';
 
@@ -11,6 +17,8 @@ const DIGITS: [digits: number, currencies: string][] = [
   [4, 'CLF UYW'],
 ];
 const WHOLE_DIGITS = 18;
+const SCALE =
+  /\b(cents?|ct|pence|thousands?|millions?|tsd|mio|000s?|[km](eur|usd))\b|\b[km]\p{Sc}/iu;
 
 /** An amount in one currency, with just that currency's digits. It is a string in JSON. */
 export function money<const O extends FieldOptions<string> = None>(
@@ -39,17 +47,7 @@ export function money<const O extends FieldOptions<string> = None>(
     .overwrite(padded)
     .meta({ examples: [padded('12')], description: `An amount in ${currency}` });
 
-  function isOtherCurrency(unit: string): boolean {
-    const sign = /\p{Sc}/u.exec(unit)?.[0];
-    if (!sign) return unit === '%' || (/^[A-Z]{3}$/.test(unit) && unit !== currency);
-    const format = new Intl.NumberFormat('en', {
-      style: 'currency',
-      currency,
-      currencyDisplay: 'narrowSymbol',
-    });
-    return !format.format(0).includes(sign);
-  }
-  const isOther = remembering(isOtherCurrency);
+  const isOther = remembering((unit) => !isUnitOf(currency, unit));
 
   return {
     ...NUMBER,
@@ -63,6 +61,10 @@ export function money<const O extends FieldOptions<string> = None>(
     quantity: 'amount',
     titleRank: 13,
     widensFrom: /^integer$/,
+    isOtherUnit(text) {
+      const { unit } = parseNumber(`1 ${text}`) ?? {};
+      return unit ? isOther(unit) : SCALE.test(text);
+    },
     read(text, reading) {
       const { plain, unit, isAmbiguous } = readNumber(text, reading);
       if (unit && isOther(unit))

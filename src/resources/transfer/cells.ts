@@ -21,8 +21,8 @@ export interface Cells {
   values: Values;
   /** The header of each key's column. */
   headers: Record<string, string>;
-  /** The keys whose cell is a number with a decimal point, whatever its neighbours are. */
-  exact: string[];
+  /** For each cell whose point is a decimal one whatever its neighbours are, the number that it stores. */
+  exact: Values;
   isJson: boolean;
 }
 
@@ -68,9 +68,9 @@ export function cellReader(table: Table, { map = [], isPreview }: ImportOptions)
     headers: string[],
     keys: (string | null)[],
     row: unknown[],
-    isExact?: (n: number) => boolean,
+    numberAt?: (n: number) => string | undefined,
   ): Entry {
-    const cells: Cells = { values: {}, headers: {}, exact: [], isJson: !isExact };
+    const cells: Cells = { values: {}, headers: {}, exact: {}, isJson: !numberAt };
     const unread: string[] = [];
     for (const [n, header] of headers.entries()) {
       const key = keys[n];
@@ -79,7 +79,7 @@ export function cellReader(table: Table, { map = [], isPreview }: ImportOptions)
       if (!key) continue;
       cells.values[key] = row[n] === undefined ? '' : row[n];
       cells.headers[key] = header;
-      if (isExact?.(n) ?? true) cells.exact.push(key);
+      cells.exact[key] = numberAt ? numberAt(n) : row[n];
     }
     return entryOf(cells, unread);
   }
@@ -91,15 +91,13 @@ export function cellReader(table: Table, { map = [], isPreview }: ImportOptions)
     // As this app wrote it.
     const isExport =
       sheet.delimiter === ',' && STAMPS.every((stamp) => sheet.headers.includes(stamp));
-    let notices: Entry['notices'];
-    return sheet.entries((row) => {
+    let isFirst = true;
+    return sheet.entries(({ cells, numberAt }) => {
       // Excel takes a first line such as `sep=;` for the delimiter.
-      const titles = notices ? [] : [...sheet.titles].filter((title) => !/^sep=/i.test(title));
-      notices ??= titles.length ? [{ key: 'core.import.titles', values: listed(titles) }] : [];
-      return {
-        ...rowOf(sheet.headers, keys, row.cells, (n) => isExport || row.isNumber(n)),
-        notices,
-      };
+      const titles = isFirst ? [...sheet.titles].filter((title) => !/^sep=/i.test(title)) : [];
+      if (titles.length) file.remarks.push({ key: 'core.import.titles', values: listed(titles) });
+      isFirst = false;
+      return rowOf(sheet.headers, keys, cells, isExport ? (n) => cells[n] : numberAt);
     });
   }
 

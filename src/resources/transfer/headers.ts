@@ -14,6 +14,7 @@ const usualName = vocabulary({
   description: 'description, desc',
   number: 'number, no, nr, num',
   amount: 'amount, amt',
+  price: 'price, unit price',
   note: 'note, notes',
   tags: 'tags, tag',
   url: 'url, link, website',
@@ -21,6 +22,7 @@ const usualName = vocabulary({
   organization: 'organization, organisation',
   color: 'color, colour',
 });
+const UNIT = /[([](?:in )?(.*)[)\]]\W*$|([A-Z]{0,3}\p{Sc})$/u;
 const usual = (name: string): string => usualName(name) ?? name;
 
 /** The fields that an import can fill, and a serial, by which it can find a record. */
@@ -81,7 +83,10 @@ export function headerReader(table: Table, map: string[]): (header: string) => M
     const rank = found.findIndex(
       (pairs) => pairs && new Set(pairs.map(([, each]) => each)).size === 1,
     );
-    return rank < 0 ? undefined : { key: found[rank]?.[0]?.[1] ?? null, rank: rank + 1 };
+    const meant = found[rank]?.[0]?.[1];
+    const [, inBrackets, sign] = UNIT.exec(header.slice(0, 200)) ?? [];
+    if (!meant || table.all.get(meant)?.isOtherUnit?.(inBrackets ?? sign ?? '')) return undefined;
+    return { key: meant, rank: rank + 1 };
   });
 }
 
@@ -91,18 +96,22 @@ function datesLike(label: string): string[] {
   return stem === label ? [] : [stem, `${stem} date`, `date ${stem}`];
 }
 
-/** The key of each column, or null. Of two columns for one field, the closer match has it. */
+/**
+ * The key of each column, or null. Of two columns for one field, the closer match has it. Neither
+ * has where they are as close, unless they have one header, which `map` could not tell apart.
+ */
 export function keysOf(
   headers: string[],
   meaningOf: (header: string) => Meaning,
 ): (string | null)[] {
-  const meanings = headers.map(meaningOf);
+  const [meanings, names] = [headers.map(meaningOf), headers.map(nameOf)];
   return meanings.map((meaning, n) => {
     const isBeaten = meanings.some(
       (other, m) =>
         meaning &&
         other?.key === meaning.key &&
-        (other.rank < meaning.rank || (other.rank === meaning.rank && m < n)),
+        (other.rank < meaning.rank ||
+          (other.rank === meaning.rank && (m < n || names[m] !== names[n]))),
     );
     return meaning && !isBeaten ? meaning.key : null;
   });

@@ -35,7 +35,10 @@ function importerOf(table: Table, { t }: Actor, options: ImportOptions): Importe
     columns: () => Array.from(cells.columns, ([header, field]) => ({ header, field })),
     fields: [
       ...fields.map(({ key, label }) => ({ value: key, label: t(label) })),
-      ...STAMPS.map((value) => ({ value, label: value })),
+      ...STAMPS.map((value) => ({
+        value,
+        label: t(table.all.get(value)?.label ?? 'core.import.id'),
+      })),
     ],
     async preview({ context }) {
       const shown = table.fields.filter(({ section }) => !section);

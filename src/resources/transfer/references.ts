@@ -4,17 +4,15 @@ import { invalidField } from '../../core/index.ts';
 import { quoted, trimmed } from '../../lib/formats/index.ts';
 import type { ResourceContext } from '../declaration.ts';
 import type { TableField } from '../fields/field.ts';
+import { isId } from '../read.ts';
 import { choosable, targetOf } from '../targets.ts';
 import { rowsOf, showing, titleOf } from '../titles.ts';
 
 const BATCH = 2000;
-const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
-
-export const isId = (text: string): boolean => GUID.test(text);
 
 /** In the form in which two names are compared. */
 export const plainName = (text: string): string =>
-  trimmed(text).normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
+  trimmed(text).normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/[‘’]/g, "'");
 
 /** For each of these names, the ids of the records that it fits, among those that the user may choose. */
 export async function lookUp(

@@ -5,6 +5,7 @@ import type { Fault } from '../../core/platform.ts';
 import {
   type Entries,
   type Entry,
+  parseNumber,
   quoted,
   type Remark,
   readTimes,
@@ -16,12 +17,14 @@ import { allowed } from '../access.ts';
 import type { Values } from '../declaration.ts';
 import type { Reading, TableField } from '../fields/field.ts';
 import { faultsAt, isBlank, isFreeText, readTyped } from '../fields/typed.ts';
+import { isId } from '../read.ts';
 import { readerOf } from '../system.ts';
 import type { Table } from '../table.ts';
 import { type Cells, cellsOf } from './cells.ts';
 import { importedFields } from './headers.ts';
-import { isId, lookUp, onlyFit, plainName } from './references.ts';
+import { lookUp, onlyFit, plainName } from './references.ts';
 import { survey } from './survey.ts';
+import { totalsFinder } from './totals.ts';
 
 /** One record of a file, ready to be stored. */
 export interface Given {
@@ -37,20 +40,18 @@ export interface Given {
   headers: Cells['headers'];
 }
 
-const TOTAL =
-  /^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totaal|totale|somme|razem|итого|всего|tổng( cộng)?|合計|合计)( \(.*\))?:?$/i;
-
-/** It says "Total" or the like, and has nothing else but numbers. */
-function isTotalsRow(fields: TableField[], { values }: Cells): string | undefined {
-  const filled = fields.filter(
-    ({ key }) => typeof values[key] === 'string' && !isBlank(trimmed(values[key])),
-  );
-  const [label, ...others] = filled
-    .filter(({ quantity }) => !quantity)
-    .map(({ key }) => trimmed(String(values[key])));
-  return label && TOTAL.test(label) && others.length === 0 && filled.length > 1 && !values.id
-    ? label
-    : undefined;
+/**
+ * A workbook's number is read as it is shown. It is read as it is stored where the format adds a
+ * unit such as "pcs", or hides the cents of an amount.
+ */
+function numberOf(field: TableField, shown: string, stored: string, notices: Remark[]): string {
+  const { point } = parseNumber(shown) ?? {};
+  if (!point) return stored;
+  if (Number(point) === Number(stored)) return shown;
+  if (field.quantity === 'amount' && field.input?.safeParse(stored).success)
+    return shown.replace(/\d([\d,.]*\d)?/, stored.replace('-', ''));
+  notices.push({ key: 'core.import.rounded', values: { shown, stored } });
+  return shown;
 }
 
 export async function* readRows(run: ImportRun, table: Table, read: () => Entries): Entries {
@@ -76,7 +77,7 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
   for (const [field, names] of wanted) found.set(field, await lookUp(context, field, names));
 
   const reader = readerOf(context);
-  const warnings: Remark[] = [];
+  const [warnings, notices]: [Remark[], Remark[]] = [[], []];
   const warn = (remark: Remark) => warnings.push(remark);
   const readingOf = (field: TableField): Reading => ({ ...reader, ...readings.get(field), warn });
   const ofField = new Map(
@@ -99,12 +100,15 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
         ? text.slice(1)
         : text || (cells.isJson ? '' : null);
     if (isBlank(trimmed(text)) && (field.optional || !isFreeText(field))) return null;
-    if (!field.reference)
+    if (!field.reference) {
+      const stored = cells.exact[field.key];
+      const isFormatted = field.quantity && typeof stored === 'string' && stored !== text;
       return readTyped(
         field,
-        text,
-        ofField.get(field)?.[cells.exact.includes(field.key) ? 'exact' : 'typed'] ?? reader,
+        isFormatted ? numberOf(field, text, stored, notices) : text,
+        ofField.get(field)?.[stored === undefined ? 'typed' : 'exact'] ?? reader,
       );
+    }
     const name = plainName(text);
     const fitting = found.get(field)?.get(name);
     if (fitting || !toItself.includes(field) || !inFile.has(name)) return onlyFit(fitting, text);
@@ -141,19 +145,15 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
     return idFrom('', `${content} ${before}`);
   }
 
+  const totalIn = totalsFinder(fields);
   let position = 0;
   for await (const entry of read()) {
     position++;
     const cells = cellsOf(entry);
-    const total = cells && isTotalsRow(fields, cells);
-    if (total)
-      yield {
-        ...entry,
-        fields: { name: total },
-        leftOut: { key: 'core.import.totals_row', values: { value: quoted(total) } },
-      };
-    if (!cells) yield entry;
-    if (!cells || total) continue;
+    if (!cells) {
+      yield entry;
+      continue;
+    }
 
     const { id, createdAt = '', updatedAt = '' } = cells.values;
     const name = String(cells.values[table.title[0]?.key ?? ''] ?? '');
@@ -173,6 +173,13 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
         else if (fault) faults.push(fault);
       }
     }
+    const [said, noticed] = [warnings.splice(0), notices.splice(0)];
+    const total = totalIn(cells.values, given.values);
+    if (total) {
+      const leftOut = { key: 'core.import.totals_row', values: { value: quoted(total) } };
+      yield { ...entry, fields: { name: total }, leftOut };
+      continue;
+    }
     for (const key of entry.emptied ?? []) {
       const [field] = Object.entries(cells.headers).find(([, header]) => header === key) ?? [];
       if (field) given.values[field] = undefined;
@@ -188,7 +195,8 @@ export async function* readRows(run: ImportRun, table: Table, read: () => Entrie
       createdAt: times.createdAt ?? new Date(+now - count + position),
       updatedAt: times.updatedAt,
       unread: [...(entry.unread ?? []), ...unreadId],
-      warnings: [...(entry.warnings ?? []), ...times.warnings, ...warnings.splice(0)],
+      warnings: [...(entry.warnings ?? []), ...times.warnings, ...said],
+      notices: [...(entry.notices ?? []), ...noticed],
       broken: fault && { ...fault, column: cells.headers[fault.field ?? ''] },
     } satisfies Entry;
   }

@@ -31,18 +31,40 @@ export function recordStore(table: Table, onStored: (rows: Row[]) => void) {
   /** The references that wait for the end of the file. */
   const waiting: { recordId: string; later: Given['later'] }[] = [];
 
-  /** A number from the file would be another record's here, where the file has an id to go by. */
-  const keysOf = ({ values, fileId }: Batched): TableField[][] =>
-    sets.filter((set) =>
-      set.every(
-        ({ key, type }) => (values[key] ?? null) !== null && !(fileId && type === 'serial'),
-      ),
+  const serials = table.fields.filter(({ type }) => type === 'serial');
+  /** For each serial, the first number that this import has given out. */
+  const firstGiven = new Map<string, number>();
+
+  /** A number in the file is that of no record that has come in with it, and says nothing beside an id. */
+  function findsRecord({ key, type }: TableField, { values, fileId }: Batched): boolean {
+    if ((values[key] ?? null) === null) return false;
+    return (
+      type !== 'serial' || (!fileId && Number(values[key]) < (firstGiven.get(key) ?? Infinity))
     );
+  }
+  const keysOf = (row: Batched): TableField[][] =>
+    sets.filter((set) => set.every((field) => findsRecord(field, row)));
+
+  function noteNumbers(run: ImportRun, rows: Batched[], records: Row[]): void {
+    for (const { key, label } of serials) {
+      const numbers = new Map(records.map((record) => [record.id, Number(record[key])]));
+      for (const { id, recordId, values } of rows.filter(({ stored }) => !stored)) {
+        const [from, to = 0] = [values[key], numbers.get(recordId)];
+        if (!firstGiven.has(key)) firstGiven.set(key, to);
+        if (typeof from === 'number' && from !== to)
+          run.warn(id, {
+            key: 'core.import.renumbered',
+            values: { field: run.context.t(label), from, to },
+          });
+      }
+    }
+  }
 
   /** Finds the record that each row is: by its id, by a unique field, or by having been imported before. */
   async function match({ context }: ImportRun, rows: Batched[]): Promise<void> {
-    const found = new Map<Batched, string>();
+    const [byKey, byNumber] = [new Map<Batched, string>(), new Map<Batched, string>()];
     for (const set of sets) {
+      const found = set.some((field) => serials.includes(field)) ? byNumber : byKey;
       const keyed = rows.filter((row) => !found.has(row) && keysOf(row).includes(set));
       if (keyed.length === 0) continue;
       const same = set.map(
@@ -63,10 +85,15 @@ export function recordStore(table: Table, onStored: (rows: Row[]) => void) {
         if (row) found.set(row, id);
       }
     }
+    // A row that came in before may have been given another number than its own.
     const idsOf = (row: Batched) =>
-      [row.fileId, row.fileId && row.recordId, found.get(row), row.contentId].flatMap(
-        (id) => id ?? [],
-      );
+      [
+        row.fileId,
+        row.fileId && row.recordId,
+        byKey.get(row),
+        row.contentId,
+        byNumber.get(row),
+      ].flatMap((id) => id ?? []);
     const stored = new Map(
       (await findAll(context, table, rows.flatMap(idsOf))).map((record) => [record.id, record]),
     );
@@ -82,7 +109,9 @@ export function recordStore(table: Table, onStored: (rows: Row[]) => void) {
     if (!first) return [];
     if (!second || !table.declaration.onWrite) {
       try {
-        onStored(await atomically(run.context, (scoped) => write(scoped, rows)));
+        const records = await atomically(run.context, (scoped) => write(scoped, rows));
+        noteNumbers(run, rows, records);
+        onStored(records);
         return rows;
       } catch (error) {
         if (!(error instanceof Problem) || error.status >= 500) throw error;

@@ -70,8 +70,7 @@ export async function survey(
     visit(cells);
     for (const [field, signs] of columns) {
       const value = cells.values[field.key];
-      const isWritten =
-        typeof value === 'string' && !(field.quantity && cells.exact.includes(field.key));
+      const isWritten = typeof value === 'string' && !(field.quantity && cells.exact[field.key]);
       if (isWritten && !isBlank(trimmed(value))) note(signs, field, value);
     }
   }

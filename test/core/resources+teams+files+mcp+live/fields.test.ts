@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { buildApp } from '../../../src/app.ts';
 import { file } from '../../../src/features/files/index.ts';
 import { field, resource } from '../../../src/resources/index.ts';
+import { requireSelectable } from '../../../src/resources/read.ts';
 import { requireMigrated } from '../../../src/resources/snapshot.ts';
 import { allPages, assertInvalid, strict } from '../../support/app.ts';
 import { hiddenIn } from '../../support/forms.ts';
@@ -241,5 +242,10 @@ test('a wrong declaration names its file and the cause', async () => {
   assert.throws(
     () => requireMigrated(Orders.table),
     /ahead of its migrations. Run: npm run db -- diff/,
+  );
+  const stale = resource('orders', { fields: { rate: field.decimal({ select: 'select gone' }) } });
+  await assert.rejects(
+    requireSelectable(app, stale.table),
+    /fields\.test\.ts: the select of orders\.rate fails: column "gone" does not exist/,
   );
 });

@@ -18,6 +18,7 @@ const Parts = resource('parts', {
     count: field.integer({ optional }),
     netPrice: field.money('EUR', { optional }),
     boughtOn: field.date({ optional }),
+    checkedAt: field.datetime({ optional }),
     fragile: field.boolean(),
     state: field.enum(['in_use', 'worn_out'], { default: 'in_use' }),
     makerId: field.ref('makers', { optional }),
@@ -27,7 +28,11 @@ const Parts = resource('parts', {
   import: true,
   history: true,
 });
-const app = await startWith([Makers.feature(), Parts.feature()]);
+const Orders = resource('orders', {
+  fields: { number: field.serial(), name: field.string() },
+  import: true,
+});
+const app = await startWith([Makers.feature(), Parts.feature(), Orders.feature()]);
 
 async function imported(file, query = '', user = undefined) {
   const client = user ?? (await app.newUser());
@@ -51,6 +56,24 @@ const COLUMNS = [
     ['3.20', '4.10', '-8.40', '-9.60', '-2.00'],
   ],
   ['netPrice', ['2.48075E+03', '5E-02', '1,2E+3'], ['2480.75', '0.05', '1200.00']],
+  ['netPrice', ['12,5 Euro', '3 eur', '€ -'], ['12.50', '3.00', '0.00']],
+  [
+    'checkedAt',
+    [
+      '5/13/2027 2:30 p.m.',
+      '13.05.2027 14.30',
+      '13.05.2027 14h30',
+      '2027/05/13 下午 2:30',
+      '2027-05-13 16:30 UTC+2',
+      '13 May 2027 2:30 PM GMT',
+    ],
+    Array(6).fill('2027-05-13T14:30:00.000Z'),
+  ],
+  [
+    'checkedAt',
+    ['5/13/2027 12:30 a.m.', '13 May 2027 2pm'],
+    ['2027-05-13T00:30:00.000Z', '2027-05-13T14:00:00.000Z'],
+  ],
   ['count', ['18,300', '5'], [18300, 5]],
   ['count', ['-', 'N/A', '', '\u200E7\u200F'], [null, null, null, 7]],
   ['boughtOn', ['02/05/2027', '23/05/2027'], ['2027-05-02', '2027-05-23']],
@@ -64,6 +87,55 @@ for (const [key, cells, values] of COLUMNS)
     const { records, skipped } = await imported(column(key, cells));
     assert.deepEqual([records.map((record) => record[key]), skipped], [values, []]);
   });
+
+test('what would be misread is refused: another currency, and a time that is not understood', async () => {
+  const cells = {
+    netPrice: ['100 Kč', '12 kr', 'R$ 5', '$5', '5 USD'],
+    checkedAt: ['13.05.2027 9:00-10:00', '13.05.2027 2:30 μ.μ.', '2027-05-13 14:30 CST'],
+  };
+  for (const [key, texts] of Object.entries(cells)) {
+    const { records, skipped } = await imported(column(key, texts));
+    assert.deepEqual([records, skipped.length], [[], texts.length]);
+  }
+});
+
+test('a column in another unit, or one of two that fit as well, is left out and named', async () => {
+  const headers = [
+    'Net price (USD)',
+    'Net price $',
+    'Net price (cents)',
+    'Net price (old);Net price (new)',
+  ];
+  for (const header of headers) {
+    const { records, warnings } = await imported(column(header, [header.replace(/[^;]+/g, '5')]));
+    assert.equal(records[0].netPrice, null, header);
+    assert.equal(warnings[0].reason, `Left out: ${header.replace(';', ', ')}.`);
+  }
+});
+
+test('a row of totals is told from a record by its word, and by its sums', async () => {
+  const rows = 'Cog;2 Rod;3 Subtotal_A;5 Total_Care;4 Pin;1 B_total;5 Summe_netto;10 Celkem;11';
+  const { records, warnings } = await imported(
+    `Name;Count\n${rows.replaceAll(' ', '\n').replaceAll('_', ' ')}`,
+  );
+  assert.deepEqual(
+    [records.map(({ name }) => name), warnings.length],
+    [['Cog', 'Rod', 'Total Care', 'Pin'], 4],
+  );
+});
+
+test('a number in a file names no record that the file brings, and a new one is told', async () => {
+  const user = await app.newUser();
+  const rows = Array.from({ length: 3000 }, (_, n) => `${3000 - n};Order ${3000 - n}`);
+  const send = async () =>
+    (await upload(user, 'orders', `Number;Name\n${rows.join('\n')}`, '?update=true')).body;
+  const first = await send();
+  assert.partialDeepStrictEqual(first, { imported: 3000, merged: 0 });
+  assert.match(first.warnings[0].reason, /3000 has become 1\./);
+  assert.partialDeepStrictEqual(await send(), { imported: 0, merged: 0 });
+  const { body } = await upload(user, 'orders', 'Number;Name\n1;First', '?update=true');
+  assert.equal(body.merged, 1);
+});
 
 test('what the column leaves open is refused with the parameter that settles it', async () => {
   const cases = [
@@ -142,6 +214,30 @@ test('a workbook is read as it is shown, and only its sheet of parts', async () 
   assert.equal((await imported(file, '?sheet=People')).records[0].name, 'Ada');
 });
 
+test("a workbook's formats, headings, notes and unsaved formulas change no value in silence", async () => {
+  const text = (value) => `<c t="inlineStr"><is><t>${value}</t></is></c>`;
+  const number = (style, value) => `<c s="${style}"><v>${value}</v></c>`;
+  const file = (price) =>
+    workbookOf({
+      Stock: `${rowsOf([['Code', 'Name', 'Count', 'Net price'], ['Small parts']])}
+        <row>${text('C1')}${text('Cog')}${number(3, 12)}${price}${text('Ask Ada')}</row>
+        <row>${text('R1')}${text('Rod')}${number(4, 2.5)}${number(4, 7.125)}</row>
+        </sheetData><mergeCells><mergeCell ref="A2:D2"/></mergeCells><sheetData>`,
+    });
+  const { user, records, warnings } = await imported(file(number(4, -19.99)));
+  assert.deepEqual(
+    records.map(({ name, count, netPrice }) => [name, count, netPrice]),
+    [
+      ['Cog', 12, '-19.99'],
+      ['Rod', 3, '7.00'],
+    ],
+  );
+  assert.match(JSON.stringify(warnings), /Small parts.*Ask Ada.*shows 3, and holds 2\.5/);
+  const again = await imported(file('<c><f>20*1.1</f><v/></c>'), '?update=true', user);
+  assert.deepEqual(again.records, records);
+  assert.match(JSON.stringify(again.warnings), /no saved result/);
+});
+
 test('a file gives the same records however it is saved, and only once', async () => {
   const file = 'Name,Net price,State\nCafé crème,"1,200.50",Worn out\nZoë’s cog,3 €,\n'.replace(
     '’',
@@ -202,7 +298,7 @@ test('the page previews, imports once as a job, and hands back the refused rows 
   ]);
   assert.equal((await itemsOf(user, 'parts')).length, 1);
   const { text } = await user.get(`${path}/refused`);
-  assert.match(text, /^"?'=HYPERLINK\(1\)/m);
+  assert.match(text, /^"'=HYPERLINK\(1\)";"many";"Net price: /m);
   assert.equal((await (await app.newUser()).get(path)).status, 404);
   const mended = await imported(text.replace(/many/, '3'), '?map=Teil:name', user);
   assert.equal(mended.records[1].name, '=HYPERLINK(1)');

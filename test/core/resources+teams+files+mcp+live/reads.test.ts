@@ -142,17 +142,38 @@ test('events tell a member of their own lease alone, and an outsider of nothing'
   assert.ok(!heard.includes(hidden.id), heard);
 });
 
+test('history does not show what a record once referred to, where the user may not read that', async () => {
+  const moved = await add(owner, 'leases', {
+    name: 'Moved',
+    flatId: flat.id,
+    tenantId: neighbour.id,
+    rent: '1',
+  });
+  await owner.patch(`/api/leases/${moved.id}`, { tenantId: tenant.id });
+  for (const [path, trace] of [
+    [`/api/leases/${moved.id}/history`, neighbour.id],
+    [`/leases/${moved.id}`, 'from The tenant'],
+  ]) {
+    assert.ok((await owner.get(path)).text.includes(trace), path);
+    const { status, text } = await tenant.get(path);
+    assert.deepEqual([status, text.includes(trace)], [200, false], path);
+  }
+  await owner.delete(`/api/leases/${moved.id}`);
+});
+
 test('an outsider is refused by every other route of the team, and is linked to none', async () => {
-  const others = routesOf(app.app).filter(
-    ({ method, path }) =>
-      method === 'GET' &&
-      /^(\/t\/:\w+\/(api\/)?(bookmarks|contacts|follow-ups)|(\/api)?\/teams\/:\w+\/(members|invitations|activity|export))/.test(
-        path,
-      ),
-  );
+  const paths = routesOf(app.app).flatMap(({ method, path }) => (method === 'GET' ? path : []));
+  const others = [
+    ...paths.filter((path) =>
+      /^(\/api)?\/teams\/:\w+\/(members|invitations|activity|export)/.test(path),
+    ),
+    ...paths
+      .filter((path) => /^(\/api)?\/(bookmarks|contacts|follow-ups)/.test(path))
+      .map((path) => `/t/:slug${path}`),
+  ];
   assert.ok(others.length > 3);
   const outside = await app.signIn(tenant.username);
-  for (const { path } of others) {
+  for (const path of others) {
     const { status } = await outside.get(path.replace(/:\w+/, team.slug).replace(/:\w+/g, own.id));
     assert.equal(status, 403, path);
   }
