@@ -10,6 +10,7 @@ import { expressionOf, type RowSchema, schemaOf, selectionOf } from './table.ts'
 import { choosable, idsWithTitle, MAX_TITLE_DEPTH, type Target, targetOf } from './targets.ts';
 
 const MAX_TITLE_LENGTH = 100;
+const ODD_SPACE = /\s{2,}|[^\S ]/g;
 const NOTHING: Cell = { text: '' };
 
 /** A field's value in a record, as a page shows it. */
@@ -33,17 +34,24 @@ export async function showing(
   const references = depth < MAX_TITLE_DEPTH ? fields.filter(({ reference }) => reference) : [];
   const titles = new Map<string | undefined, Map<unknown, Cell>>();
   for (const [name, same] of Map.groupBy(references, ({ reference }) => reference?.target)) {
-    const ids = new Set(same.flatMap(({ key }) => records.flatMap((record) => record[key] ?? [])));
-    const missing = [...ids.difference(known)];
+    const ids = new Set(same.flatMap(({ key }) => records.map((record) => record[key])));
+    const missing = [...ids].filter((id) => id && !known.has(id));
     if (same[0] && missing.length > 0)
       titles.set(name, await titlesOf(context, same[0], missing, depth + 1));
   }
+  // A field with few values has the same cells on many rows.
+  const fewValues = new Map(
+    fields.filter(({ choices }) => choices).map((field) => [field, new Map<unknown, Cell>()]),
+  );
   return (field, record) => {
     const value = record[field.key];
     if (value === null || value === undefined) return NOTHING;
     if (field.reference)
       return titles.get(field.reference.target)?.get(value) ?? known.get(value) ?? NOTHING;
-    return field.show?.(value, reader, field) ?? { text: String(value) };
+    const cells = fewValues.get(field);
+    const cell = cells?.get(value) ?? field.show?.(value, reader, field) ?? { text: String(value) };
+    cells?.set(value, cell);
+    return cell;
   };
 }
 
@@ -54,10 +62,11 @@ export function titleOf(
   record: Values,
   show: Show,
 ): string {
-  const parts = title.flatMap((field) => {
-    const text = cut(show(field, record).text, MAX_TITLE_LENGTH).replace(/\s+/g, ' ').trim();
-    return text && field.type === 'serial' ? `#${text}` : text || [];
-  });
+  const parts: string[] = [];
+  for (const field of title) {
+    const text = cut(show(field, record).text, MAX_TITLE_LENGTH).replace(ODD_SPACE, ' ').trim();
+    if (text) parts.push(field.type === 'serial' ? `#${text}` : text);
+  }
   if (parts.length > 0) return parts.join(' · ');
   const { language, timeZone } = readerOf(context);
   return formatDate(String(record.createdAt), language, true, timeZone);

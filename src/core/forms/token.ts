@@ -22,7 +22,8 @@ function signatureOf({ server }: FastifyRequest, text: string): string {
 }
 
 export function withFormTokens(request: FastifyRequest, html: string): string {
-  const inputs = /password|one-time-code/.test(html) ? (html.match(PASSWORD_INPUT) ?? []) : [];
+  const mayHaveOne = html.includes('password') || html.includes('one-time-code');
+  const inputs = mayHaveOne ? (html.match(PASSWORD_INPUT) ?? []) : [];
   const names = inputs.flatMap((input) => /\bname=["']([^"']*)/.exec(input)?.[1] ?? []);
   const text = [randomUUID(), request.auth?.user.id ?? '', ...names].join(' ');
   const token = `${Buffer.from(text).toString('base64url')}.${signatureOf(request, text)}`;
