@@ -96,6 +96,7 @@ export {
   isUnitOf,
   /** The decimal mark that one number shows. */
   markShownBy,
+  /** A number as people write it, with each reading of its marks. Null for what is no number. */
   parseNumber,
   /** A decimal without the zeros at the end of its fraction. */
   withoutLastZeros,
