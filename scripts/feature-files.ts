@@ -43,19 +43,28 @@ export function sourceOf(tree: Tree, slug: string): string {
     .join('\n');
 }
 
+/** The features that are named, in quotes, where this pattern matches a feature's source. */
+function foldersNamed(tree: Tree, slug: string, pattern: RegExp): string[] {
+  const lists = sourceOf(tree, slug).match(pattern) ?? [];
+  const named = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
+  return named.map((name) => folderOf(tree, name));
+}
+
+/** The features whose records it refers to. */
+export const targetsOf = (tree: Tree, slug: string): string[] =>
+  foldersNamed(tree, slug, /\b(recordOf|field\.(ref|parent))\(\s*['"][^,)]*/g);
+
 /**
  * What a feature names in `needs`, what it refers to, and what it imports. The source is read and not run, so that a
  * feature which stops the app can still be removed.
  */
 export function needsOf(tree: Tree, slug: string): string[] {
   const source = sourceOf(tree, slug);
-  const lists =
-    source.match(/\bneeds:\s*\[[^\]]*|\b(recordOf|field\.(ref|parent))\(\s*['"][^,)]*/g) ?? [];
-  const named = lists.join().match(/(?<=['"])[\w-]+(?=['"])/g) ?? [];
   const imported = source.match(/(?<=from '\.\.\/)[\w-]+(?=\/(index|resource)\.ts')/g) ?? [];
   const features = featuresIn(tree);
   const names = [
-    ...named.map((name) => folderOf(tree, name)),
+    ...foldersNamed(tree, slug, /\bneeds:\s*\[[^\]]*/g),
+    ...targetsOf(tree, slug),
     ...imported.filter((name) => features.includes(name) && name !== 'accounts'),
     ...(/\bteam(Only: true|Roles:)/.test(source) ? ['teams'] : []),
   ];

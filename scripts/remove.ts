@@ -1,5 +1,5 @@
 import { exitWithError, StartError } from '../src/core/errors.ts';
-import { needsOf, pathsOf, sourceOf, withNeeds } from './feature-files.ts';
+import { pathsOf, sourceOf, targetsOf, withNeeds } from './feature-files.ts';
 import { APP_FILE } from './feature-list.ts';
 import { tryGit } from './git.ts';
 import { statementsToDrop } from './shape/data.ts';
@@ -79,8 +79,8 @@ function explainData(app: Tree, slugs: string[]): void {
       [];
     if (advice) console.log(`\n${advice}`);
   }
-  const staying = [...new Set(slugs.flatMap((slug) => needsOf(app, slug)))].filter(
-    (slug) => !slugs.includes(slug) && !['files', 'teams'].includes(slug),
+  const staying = [...new Set(slugs.flatMap((slug) => targetsOf(app, slug)))].filter(
+    (slug) => !slugs.includes(slug),
   );
   if (staying.length)
     console.log(

@@ -255,6 +255,10 @@ export {
   plainText,
 } from './pages/helpers.ts';
 export {
+  /** Whether the user may open a page, for a link to it. */
+  mayOpen,
+} from './pages/models.ts';
+export {
   /** A message for the next page, without a redirect. */
   setFlash,
 } from './pages/page.ts';

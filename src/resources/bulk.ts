@@ -1,13 +1,14 @@
 // Changes to several records at once. Each record goes through the write path, and all stand or none.
 import { z } from 'zod';
 import { type Collection, Tags, tagRoutes } from '../collections/index.ts';
-import { invalidField, type Resolver, type Route, route } from '../core/index.ts';
+import { invalidField, Problem, type Resolver, type Route, route } from '../core/index.ts';
 import { isSafeMethod } from '../core/platform.ts';
 import { may, rolesThatMay } from './access.ts';
 import type { ResourceContext, Row, Values } from './declaration.ts';
-import { scopeOf } from './read.ts';
+import { find, scopeOf } from './read.ts';
 import { bodiesOf, hasTags } from './schemas.ts';
 import type { Table } from './table.ts';
+import { showing, titleOf } from './titles.ts';
 import { erase, forbidden, holdAll, save, takeTurn } from './write.ts';
 
 export const Ids = z.array(z.guid()).max(1000);
@@ -21,6 +22,36 @@ export interface BulkChange {
 
 const keyOf = (tag: unknown): string => String(tag).normalize().toLowerCase();
 
+/** An `onWrite` sees one record at a time, so its refusal can say which of a selection it is about. */
+async function namingRefusals(
+  context: ResourceContext,
+  table: Table,
+  rows: Row[],
+  write: (rows: Row[]) => Promise<number>,
+): Promise<number> {
+  if (rows.length < 2 || !table.declaration.onWrite) return write(rows);
+  const show = await showing(context, table.title, rows);
+  let count = 0;
+  for (const { id } of rows) {
+    // Read again, as the rule may have changed or deleted it since.
+    const row = await find({ ...context, isSystem: true }, table, id);
+    if (!row) continue;
+    count += await write([row]).catch((error: unknown) => {
+      if (!(error instanceof Problem) || ![409, 422].includes(error.status)) throw error;
+      const { key, details } = error;
+      const title = titleOf(context, table.title, row, show);
+      details.faults = [
+        { field: null, key: 'core.bulk.refused', values: { title } },
+        ...(details.faults ?? [
+          { field: null, key: details.detail ?? key, values: details.values },
+        ]),
+      ];
+      throw error;
+    });
+  }
+  return count;
+}
+
 /** Records that the user may not read match nothing. Returns how many changed. */
 export async function changeSeveral(
   context: ResourceContext,
@@ -33,22 +64,21 @@ export async function changeSeveral(
   if (action.endsWith('tag') && tags.length === 0)
     throw invalidField('tags', 'core.invalid.required');
   const rows = await holdAll(context, table, ids, deed);
-  if (action === 'delete') {
-    await erase(context, table, rows);
-    return rows.length;
-  }
   const unwanted = new Set(tags.map(keyOf));
   const valuesFor = (row: Row): Values => {
     const own = [row.tags].flat();
     if (action === 'tag') return { tags: [...own, ...tags] };
     return action === 'untag' ? { tags: own.filter((tag) => !unwanted.has(keyOf(tag))) } : changes;
   };
-  const saved = await save(
-    context,
-    table,
-    rows.map((before) => ({ before, values: valuesFor(before) })),
-  );
-  return saved.filter((row, n) => row !== rows[n]).length;
+  return namingRefusals(context, table, rows, async (batch) => {
+    if (action === 'delete') {
+      await erase(context, table, batch);
+      return batch.length;
+    }
+    const writes = batch.map((before) => ({ before, values: valuesFor(before) }));
+    const saved = await save(context, table, writes);
+    return saved.filter((row, n) => row !== batch[n]).length;
+  });
 }
 
 export const bulkActions = (table: Table): string[] => [

@@ -22,8 +22,7 @@ function save(file, text) {
   renameSync(`${path}~`, path);
 }
 
-const FEATURE = `import { page } from '../../core/http/route.ts';
-import { view } from '../../src/core/pages/page.ts';
+const FEATURE = `import { page, view } from '../../core/index.ts';
 
 export const trial = {
   name: 'trial',

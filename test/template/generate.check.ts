@@ -34,6 +34,7 @@ const own = [
   'links',
   'skus',
   'leaves',
+  'excuses',
 ];
 
 test('a bad field is refused with its reason', async () => {

@@ -19,6 +19,7 @@ import {
   asBulkWork,
   commitIfAllowed,
   MAX_UPLOAD_BYTES,
+  mayOpen,
   openScratchFile,
 } from '../../core/platform.ts';
 import { ColumnsQuery, type ImporterSource, ImportQuery, importerFor } from './importer.ts';
@@ -52,10 +53,13 @@ export function importPages(name: string, source: ImporterSource): Route[] {
   const shared = { needsWrite: true, signInOnly: true };
   const maxBytes = (context: Pick<Context, 'config'>) =>
     largeExportsOf(source)?.maxBytes(context) ?? MAX_UPLOAD_BYTES;
+  // A role may be allowed to add records, and not to read them.
+  const canRead = ({ request }: Context) => mayOpen(request, `/${name}/export`);
   const uploads = async (context: Context) => ({
     recent: await recentRuns(context, name),
     maxBytes: maxBytes(context),
     path: `/${name}`,
+    canRead: canRead(context),
   });
 
   async function previewOf(
@@ -71,7 +75,8 @@ export function importPages(name: string, source: ImporterSource): Route[] {
   }
 
   function settingsOf(context: Context): Model {
-    return { path: `/${name}`, fields: importerFor(source, context, {}).fields };
+    const { fields } = importerFor(source, context, {});
+    return { path: `/${name}`, fields, canRead: canRead(context) };
   }
 
   return [

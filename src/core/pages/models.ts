@@ -46,7 +46,7 @@ type Pages = Map<string, RouteOptions['config']>;
 const pagesOfApp = new WeakMap<object, Pages>();
 
 /** Whether the user may open the page at a path that has no parameters. */
-function mayOpen(request: FastifyRequest, path: string): boolean {
+export function mayOpen(request: FastifyRequest, path: string): boolean {
   const { servedRoutes } = request.server;
   const pages: Pages =
     pagesOfApp.get(servedRoutes) ??

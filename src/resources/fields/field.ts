@@ -30,6 +30,8 @@ export interface Reader {
 export interface Reading extends Reader {
   decimal?: DecimalMark;
   dates?: DayOrder;
+  /** Some values of its column are percentages. */
+  hasPercents?: boolean;
   /** It is as this app has written it. */
   isExact?: boolean;
   warn?(remark: Remark): void;

@@ -50,7 +50,7 @@ export function exampleNumber(n: number, { min, max }: FieldOptions): number {
 }
 
 /** The plain digits of a number as people write it, and the unit that it came with. */
-export function readNumber(text: string, { decimal }: Reading) {
+export function readNumber(text: string, { decimal, hasPercents, warn }: Reading) {
   const values = { value: quoted(text) };
   const written = parseNumber(text);
   if (!written) throw invalidField(null, 'core.invalid.number', values);
@@ -58,6 +58,9 @@ export function readNumber(text: string, { decimal }: Reading) {
   const isAmbiguous = Boolean(point && comma && point !== comma);
   const plain = isAmbiguous ? decimal && written[decimal] : (point ?? comma);
   if (!plain) throw invalidField(null, 'core.import.open_number', values);
+  // Beside 19%, a 0.07 may be a cell that has lost its format.
+  if (hasPercents && !unit && /^-?0\.0*[1-9]/.test(plain))
+    warn?.({ key: 'core.import.no_percent', values });
   return { plain, unit, isAmbiguous };
 }
 

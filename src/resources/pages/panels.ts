@@ -31,6 +31,20 @@ function inMonth(key: string, month: string, where: Values): Values {
   };
 }
 
+/** The months up to the latest, with those that have no records, so that a gap shows as one. */
+function lastMonths(groups: Group[]): Group[] {
+  const months = new Map(groups.flatMap((group) => (group.key ? [[group.key, group]] : [])));
+  const [first = '', last] = [[...months.keys()].at(0), [...months.keys()].at(-1)];
+  const shown = groups.filter(({ key }) => key === null);
+  const day = new Date(`${last}-01`);
+  for (let key = last; key && key >= first && shown.length < MAX_BARS; ) {
+    shown.unshift(months.get(key) ?? { key, count: 0, sums: ['0'] });
+    day.setUTCMonth(day.getUTCMonth() - 1);
+    key = day.toISOString().slice(0, 7);
+  }
+  return shown;
+}
+
 async function panelModel(
   context: Context,
   table: Table,
@@ -57,11 +71,7 @@ async function panelModel(
 
   const sizeOf = ({ count, sums }: Group) => Math.abs(Number(sums[0] ?? count));
   const largest = groups.toSorted((a, b) => sizeOf(b) - sizeOf(a));
-  const shown = unit
-    ? groups.slice(-MAX_BARS)
-    : field.reference
-      ? largest.slice(0, MAX_BARS)
-      : groups;
+  const shown = unit ? lastMonths(groups) : field.reference ? largest.slice(0, MAX_BARS) : groups;
   const show = await showing(
     context,
     [field],
@@ -78,7 +88,7 @@ async function panelModel(
   return {
     ...panel,
     isChart: true,
-    more: groups.length - shown.length,
+    more: groups.filter((group) => !shown.includes(group)).length,
     bars: shown.map((group) => ({
       label: group.key === null ? context.t('core.resource.none') : labelOf(group.key),
       href: listOf(table, {

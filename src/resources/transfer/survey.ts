@@ -25,6 +25,7 @@ interface Signs {
   orders: Set<DayOrder>;
   /** Some value could be read in two ways. */
   isAmbiguous?: boolean;
+  hasPercents?: boolean;
 }
 
 const sole = <T>(set: Set<T>): T | undefined => (set.size === 1 ? [...set][0] : undefined);
@@ -70,6 +71,7 @@ export async function survey(
     visit(cells);
     for (const [field, signs] of columns) {
       const value = cells.values[field.key];
+      signs.hasPercents ||= typeof value === 'string' && value.includes('%');
       const isWritten = typeof value === 'string' && !(field.quantity && cells.exact[field.key]);
       if (isWritten && !isBlank(trimmed(value))) note(signs, field, value);
     }
@@ -83,8 +85,9 @@ export async function survey(
   const asked = { dmy: 'day-first', mdy: 'month-first' } as const;
 
   /** Its own values come first, then the caller's word, and then the file's other columns. */
-  function settled({ marks, wholeWith, orders }: Signs): Pick<Reading, 'decimal' | 'dates'> {
+  function settled({ marks, wholeWith, orders, hasPercents }: Signs): Partial<Reading> {
     return {
+      hasPercents,
       decimal:
         sole(marks) ??
         options.decimal ??

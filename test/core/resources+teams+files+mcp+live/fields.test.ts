@@ -25,6 +25,7 @@ const Orders = resource('orders', {
     scan: file(),
   },
   sorts: ['dueOn'],
+  panels: { due: { sum: 'total', by: 'dueOn:month' } },
 });
 const Lines = resource('order-lines', {
   fields: {
@@ -143,6 +144,20 @@ test('sorts page through every record with empty values last, and ranges include
     { key: '2027-04', count: 1 },
     { key: null, count: 2 },
   ]);
+});
+
+test('a chart by month has the twelve up to the latest, with those that are empty', async () => {
+  const { user, client } = await newOrder({ dueOn: '2026-12-31' });
+  const chart = async () => wordsIn(/<table class="chart">.*/s.exec((await user.get('/')).text)[0]);
+  await add(user, 'orders', { clientId: client.id, dueOn: '2027-03-01' });
+  assert.deepEqual((await chart()).match(/\w+ 202\d/g).slice(0, 4), [
+    'Dec 2026',
+    'Jan 2027',
+    'Feb 2027',
+    'Mar 2027',
+  ]);
+  await add(user, 'orders', { clientId: client.id, dueOn: '2027-12-01' });
+  assert.match(await chart(), /^ Jan 2027 €0\.00 .* Dec 2027 €0\.00 .*\b1 more/);
 });
 
 test("search goes by the titles of references as they are now, and not by an enum's value", async () => {

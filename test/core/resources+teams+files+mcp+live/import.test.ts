@@ -17,6 +17,7 @@ const Parts = resource('parts', {
     code: field.string({ optional, unique: true }),
     count: field.integer({ optional }),
     netPrice: field.money('EUR', { optional }),
+    rate: field.decimal({ optional }),
     boughtOn: field.date({ optional }),
     checkedAt: field.datetime({ optional }),
     fragile: field.boolean(),
@@ -31,8 +32,13 @@ const Parts = resource('parts', {
 const Orders = resource('orders', {
   fields: { number: field.serial(), name: field.string() },
   import: true,
+  access: { create: ['owner', 'clerk'] },
 });
-const app = await startWith([Makers.feature(), Parts.feature(), Orders.feature()]);
+const app = await startWith([
+  Makers.feature(),
+  Parts.feature(),
+  Orders.feature({ teamRoles: ['clerk'] }),
+]);
 
 async function imported(file, query = '', user = undefined) {
   const client = user ?? (await app.newUser());
@@ -87,6 +93,29 @@ for (const [key, cells, values] of COLUMNS)
     const { records, skipped } = await imported(column(key, cells));
     assert.deepEqual([records.map((record) => record[key]), skipped], [values, []]);
   });
+
+test('a fraction among percentages is read as it is written, with a warning', async () => {
+  const { records, warnings } = await imported(column('rate', ['19%', '0,07', '5', '0,5 %']));
+  assert.deepEqual(
+    records.map(({ rate }) => rate),
+    ['19', '0.07', '5', '0.5'],
+  );
+  assert.equal(warnings.length, 1);
+  assert.match(JSON.stringify(warnings), /0,07.*no percent sign/);
+  assert.deepEqual((await imported(column('rate', ['0,19', '0,07']))).warnings, []);
+});
+
+test('a role that may only add records is led to no page that reads them', async () => {
+  const [, owner, clerk] = await app.newTeam('clerk');
+  const reading = /href="[^"]*\/orders(\/export[^"]*)?"/;
+  for (const [client, isLinked] of [
+    [owner, true],
+    [clerk, false],
+  ]) {
+    const { status, text } = await client.get('/orders/import');
+    assert.deepEqual([status, reading.test(text)], [200, isLinked]);
+  }
+});
 
 test('what would be misread is refused: another currency, and a time that is not understood', async () => {
   const cells = {

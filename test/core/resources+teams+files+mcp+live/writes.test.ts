@@ -216,6 +216,28 @@ test('a refusal stands beside its field, and history is told in words', async ()
   );
 });
 
+test('a refused bulk change names its record, and changes none', async () => {
+  const { id: shelfId } = await add(owner, 'shelves', { name: 'Back' });
+  const ids = [];
+  for (const label of ['Figs', 'Dates', 'Limes'])
+    ids.push((await Crates.create(system, { shelfId, label, sealed: label === 'Dates' })).id);
+  for (const action of ['tag', 'delete']) {
+    const { status, body } = await owner.post('/api/crates/bulk', { action, ids, tags: ['dry'] });
+    assert.deepEqual(
+      [status, body.errors.flatMap(({ messages }) => messages)],
+      [422, ['Nothing changed, because of "Dates".', 'This crate is sealed.']],
+    );
+  }
+  assert.deepEqual(
+    (await itemsOf(owner, `crates?shelfId=${shelfId}`)).map(({ tags }) => tags),
+    [[], [], []],
+  );
+  const open = [ids[0], ids[2]];
+  assert.deepEqual((await owner.post('/api/crates/bulk', { action: 'delete', ids: open })).body, {
+    changed: 2,
+  });
+});
+
 test('a constraint is 422 with its text, and a duplicate names its field', async () => {
   const user = await app.newUser();
   const { status, body, text } = await user.post('/api/trips', { weight: 100 });
