@@ -8,13 +8,13 @@ import type { FailedQuery } from './report.ts';
 export interface Trace {
   queries: number;
   failed?: FailedQuery & { error: unknown };
-  /** Prisma sends a statement later than it is asked to, when its caller is off the stack. */
+  /** Prisma sends its statements in batches, outside their callers' contexts. */
   lastPrismaCall?: Error;
 }
 
 export const traces = new AsyncLocalStorage<Trace>();
 
-const HOUSEKEEPING = /^\s*(begin|commit|rollback|set)\b/i;
+const HOUSEKEEPING = /^\s*(begin|commit|rollback|set|select pg_backend_pid)\b/i;
 const callers = new AsyncLocalStorage<Error>();
 
 /** The statement behind an error of this request, if there is one. */
@@ -30,18 +30,24 @@ export function traceQueries(db: Database): void {
   // A request that waits for a connection would else go on in the context of the one that frees it.
   pg.Pool.prototype.connect = new Proxy(pg.Pool.prototype.connect, {
     apply: (connect, pool, [callback]) =>
-      Reflect.apply(
-        connect,
-        pool,
-        callback ? [callers.run(new Error(), AsyncResource.bind, callback)] : [],
-      ),
+      Reflect.apply(connect, pool, callback ? [AsyncResource.bind(callback)] : []),
   });
   pg.Client.prototype.query = new Proxy(pg.Client.prototype.query, { apply: tracedQuery });
 
-  const { transaction } = db;
-  db.prisma = notingCalls(db.prisma);
-  db.transaction = (work) =>
-    transaction((inner) => work(Object.assign(inner, { prisma: notingCalls(inner.prisma) })));
+  const { transaction, atomically } = noteCallers(db);
+  db.transaction = (work) => transaction((inner) => work(noteCallers(inner)));
+  db.atomically = (work) => atomically((inner) => work(noteCallers(inner)));
+}
+
+/** A statement is sent once it has a connection, when the line that asked for it is off the stack. */
+function noteCallers(db: Database): Database {
+  const query = new Proxy(db.query, {
+    get:
+      (target, name) =>
+      (...args: unknown[]) =>
+        callers.run(new Error(), Reflect.get(target, name), ...args),
+  });
+  return Object.assign(db, { query, prisma: notingCalls(db.prisma) });
 }
 
 function tracedQuery(query: pg.Client['query'], client: pg.Client, args: unknown[]): unknown {

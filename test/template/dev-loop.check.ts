@@ -111,12 +111,12 @@ test('npm run dev', async (t) => {
   await t.test('a thrown error is a page, with the statement if it is SQL', async () => {
     const at = (line) => `src/features/trial/index.ts:${line}`;
     await page.goto('/trial/thrown');
-    await shows('<img src=x> went wrong', { at: at(9), marked: 'throw new Error' });
-    await logged(/went wrong\n +at .*src\/features\/trial\/index.ts:9/);
+    await shows('<img src=x> went wrong', { at: at(8), marked: 'throw new Error' });
+    await logged(/went wrong\n +at .*src\/features\/trial\/index.ts:8/);
     await page.goto('/trial/sql');
-    await shows('"nmae" does not exist', { at: at(13), text: 'from (select nmae from users' });
+    await shows('"nmae" does not exist', { at: at(12), text: 'from (select nmae from users' });
     await page.goto('/trial/prisma');
-    await shows(/./, { at: at(17), text: /no uuid.*SELECT "public"."users"/s });
+    await shows(/./, { at: at(16), text: /no uuid.*SELECT "public"."users"/s });
   });
 
   await t.test('a template error is a page, which goes when it is mended', async () => {
@@ -180,7 +180,7 @@ test('npm run dev', async (t) => {
   await t.test('source restarts the app, and after an error it waits for a save', async () => {
     await page.goto('/trial/counted');
     save('src/features/trial/index.ts', FEATURE.replace("name: 'trial',", "name: 'trial' 1,"));
-    await shows('Expected', { at: 'src/features/trial/index.ts:5' });
+    await shows('Expected', { at: 'src/features/trial/index.ts:4' });
     await logged(/Waiting for the next save/);
     save(
       'src/features/trial/index.ts',
