@@ -34,7 +34,11 @@ test('through PgBouncer alone, starts take turns and leave nothing in its sessio
 test('through PgBouncer, Postgres cancels a slow statement, and no timeout stays in its sessions', async (t) => {
   const direct = await newDatabase();
   const DATABASE_URL = (await pooler(t))(direct);
-  const { db } = await startApp({ DATABASE_URL, DATABASE_DIRECT_URL: direct });
+  const { db } = await startApp({
+    DATABASE_URL,
+    DATABASE_DIRECT_URL: direct,
+    DATABASE_PREPARE: 'false',
+  });
   const wait = (options) => db.query.execute('select pg_sleep(5.5)', {}, options);
   await Promise.all([assert.rejects(wait(), { code: '57014' }), wait({ slow: true })]);
   const settings = await times(8, () => sql(DATABASE_URL, 'show statement_timeout'));

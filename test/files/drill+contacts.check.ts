@@ -48,10 +48,14 @@ for (const store of ['Postgres', 'S3']) {
       // A new process, since one that has grown before would hide the growth.
       await app.killAll();
       app = await launchApp(t, { ...settings, PORT: app.PORT });
-      await call(app.url, 'GET', '/api/contacts', {
-        headers: { authorization: first.authorization },
-      });
-      await sleep(1000);
+      // A small file first, as a process's first use of a store costs the same for any size.
+      const headers = { authorization: first.authorization };
+      const other = await call(app.url, 'POST', '/api/contacts', { headers, json: { name: 'B' } });
+      const small = `${app.url}/api/contacts/${other.body.id}/photo`;
+      await fetch(small, { method: 'PUT', body: pngOfSize(10_000), headers });
+      assert.equal((await get(small)).length, 10_000);
+      await fetch(small, { method: 'DELETE', headers });
+      await sleep(2500);
       // From here on, Linux counts the process's peak anew.
       writeFileSync(`/proc/${app.child.pid}/clear_refs`, '5');
       const [before, start] = [megabytesOf(app), performance.now()];
