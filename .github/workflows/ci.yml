@@ -61,7 +61,7 @@ jobs:
           docker compose run --rm dev npm run generate -- notes title:string
           docker compose run --rm dev npm run db -- migrate
           docker compose run --rm dev npm run check
-          docker compose run --rm dev npm test -- test/notes e2e/notes.spec.ts --project=desktop
+          docker compose run --rm dev npm test -- test/notes e2e/accounts.spec.ts --project=desktop
           test -z "$(find . ! -user "$(id -u)")"
           test -z "$(ls -A node_modules)"
       - name: The daily loop follows a save, on another port

@@ -175,7 +175,7 @@ test("the dev stage generates, checks, tests and serves, as the checkout's owner
   await run('npm run generate -- notes title:string');
   assert.match(await run('npm run db -- migrate'), /Applied V10__/);
   await run('npm run check');
-  await run('npm test -- test/notes e2e/notes.spec.ts --project=desktop');
+  await run('npm test -- test/notes e2e/accounts.spec.ts --project=desktop');
 
   const server = await start();
   writeFileSync(join(source, 'views/fresh.hbs'), '<h1>Saved just now</h1>');
