@@ -62,9 +62,10 @@ test('the short routes sign in and out by cookie', async () => {
 });
 
 test('a sign-in leads back only to this site', async () => {
+  const { username } = await newUser();
   const landing = async (next) => {
     const path = `/login?next=${encodeURIComponent(next)}`;
-    return (await visitor.submit(path, { username: 'jen', password: 'welcome' })).headers.location;
+    return (await visitor.submit(path, { username, password: PASSWORD })).headers.location;
   };
   assert.equal(await landing('/account?q=é'), '/account?q=%C3%A9');
   for (const next of [
