@@ -5,7 +5,7 @@ import { invalidField, Problem, type Resolver, type Route, route } from '../core
 import { isSafeMethod } from '../core/platform.ts';
 import { may, rolesThatMay } from './access.ts';
 import type { ResourceContext, Row, Values } from './declaration.ts';
-import { find, scopeOf } from './read.ts';
+import { afresh, scopeOf } from './read.ts';
 import { bodiesOf, hasTags } from './schemas.ts';
 import type { Table } from './table.ts';
 import { showing, titleOf } from './titles.ts';
@@ -32,10 +32,7 @@ async function namingRefusals(
   if (rows.length < 2 || !table.declaration.onWrite) return write(rows);
   const show = await showing(context, table.title, rows);
   let count = 0;
-  for (const { id } of rows) {
-    // Read again, as the rule may have changed or deleted it since.
-    const row = await find({ ...context, isSystem: true }, table, id);
-    if (!row) continue;
+  for await (const row of afresh(context, table, rows)) {
     count += await write([row]).catch((error: unknown) => {
       if (!(error instanceof Problem) || ![409, 422].includes(error.status)) throw error;
       const { key, details } = error;

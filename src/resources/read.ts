@@ -65,6 +65,18 @@ export async function find(
   );
 }
 
+/** These records as they are now, each read when its turn comes, since a rule may change or delete the later ones. */
+export async function* afresh(
+  context: ResourceContext,
+  table: Table,
+  rows: { id: string }[],
+): AsyncGenerator<Row> {
+  for (const { id } of rows) {
+    const row = await find({ ...context, isSystem: true }, table, id);
+    if (row) yield row;
+  }
+}
+
 /** For each of these deeds, whether the user may do it with all of these records. */
 export async function mayEach(
   context: ResourceContext,

@@ -8,7 +8,7 @@ import { type Deed, may } from './access.ts';
 import type { Fields, ResourceContext, Row, Values, Written } from './declaration.ts';
 import type { TableField } from './fields/field.ts';
 import { addHistory } from './history.ts';
-import { find, findAll, mayEach } from './read.ts';
+import { afresh, find, findAll, mayEach } from './read.ts';
 import { bodiesOf } from './schemas.ts';
 import {
   deleteRows,
@@ -185,10 +185,8 @@ export async function save(
   }));
   await afterWrites(context, table, written);
   // The rule may have changed the record again, or what its `select` fields read.
-  for (const { id } of table.declaration.onWrite ? pending : []) {
-    const fresh = await find({ ...context, isSystem: true }, table, id);
-    if (fresh) stored.set(id, fresh);
-  }
+  if (table.declaration.onWrite)
+    for await (const row of afresh(context, table, pending)) stored.set(row.id, row);
   return all.flatMap(({ id, before }) => stored.get(id) ?? before ?? []);
 }
 
@@ -227,14 +225,7 @@ export async function erase(
   going = new Set<string>(),
 ): Promise<void> {
   if (rows.length > 1 && table.declaration.onWrite) {
-    // Each is read again, as the rule may have changed or deleted it since.
-    for (const { id } of rows)
-      await erase(
-        context,
-        table,
-        await findAll({ ...context, isSystem: true }, table, [id]),
-        going,
-      );
+    for await (const row of afresh(context, table, rows)) await erase(context, table, [row], going);
     return;
   }
   if (rows.length === 0) return;

@@ -31,18 +31,22 @@ function inMonth(key: string, month: string, where: Values): Values {
   };
 }
 
+function monthsBefore(month: string, count: number): string {
+  const day = new Date(`${month}-01`);
+  day.setUTCMonth(day.getUTCMonth() - count);
+  return day.toISOString().slice(0, 7);
+}
+
 /** The months up to the latest, with those that have no records, so that a gap shows as one. */
 function lastMonths(groups: Group[]): Group[] {
-  const months = new Map(groups.flatMap((group) => (group.key ? [[group.key, group]] : [])));
-  const [first = '', last] = [[...months.keys()].at(0), [...months.keys()].at(-1)];
-  const shown = groups.filter(({ key }) => key === null);
-  const day = new Date(`${last}-01`);
-  for (let key = last; key && key >= first && shown.length < MAX_BARS; ) {
-    shown.unshift(months.get(key) ?? { key, count: 0, sums: ['0'] });
-    day.setUTCMonth(day.getUTCMonth() - 1);
-    key = day.toISOString().slice(0, 7);
-  }
-  return shown;
+  const undated = groups.filter(({ key }) => key === null);
+  const months = groups.flatMap(({ key }) => key ?? []);
+  const [first, last] = [months.at(0), months.at(-1)];
+  if (!first || !last) return undated;
+  const dated = Array.from({ length: MAX_BARS - undated.length }, (_, n) => monthsBefore(last, n))
+    .filter((key) => key >= first)
+    .map((key) => groups.find((group) => group.key === key) ?? { key, count: 0, sums: ['0'] });
+  return [...dated.reverse(), ...undated];
 }
 
 async function panelModel(
