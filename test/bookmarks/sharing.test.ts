@@ -59,6 +59,9 @@ test('each change is announced, and an import is one event', async () => {
   await user.patch(location, { title: 'a' });
   await user.delete(location);
   await waitUntil(() => actions.includes('deleted') && actions.length >= 4, 10);
+  const expected = ['imported', 'created', 'updated', 'deleted'];
   // The nodes of a Redis Cluster keep no order among them.
-  assert.deepEqual(actions.sort(), ['created', 'deleted', 'imported', 'updated']);
+  if (process.env.TEST_REDIS_URL?.includes('+cluster'))
+    assert.deepEqual(actions.toSorted(), expected.toSorted());
+  else assert.deepEqual(actions, expected);
 });
